@@ -6,7 +6,8 @@ use glam::DVec3;
 
 use super::bag::Bag;
 use super::element::{dry_transmissibility, side_weights, transmissibility};
-use super::{factor, flip, hole};
+use super::factor::Dissection;
+use super::{flip, hole};
 use crate::case::Model;
 use crate::mesh::{Lists, Surface};
 
@@ -29,7 +30,7 @@ pub(crate) struct Network {
     rigid_weights: Vec<[f64; 3]>,
     rigid_capacity: Vec<f64>,
     bag: Option<Bag>,
-    order: OnceLock<Vec<usize>>,
+    dissection: OnceLock<Arc<Dissection>>,
 }
 
 /// One line of a runner.
@@ -114,7 +115,7 @@ impl Network {
             rigid_weights: weights,
             rigid_capacity,
             bag,
-            order: OnceLock::new(),
+            dissection: OnceLock::new(),
         }
     }
 
@@ -152,10 +153,8 @@ impl Network {
         self.bag.is_some()
     }
 
-    /// The mesh nodes in an order that keeps a Cholesky factor sparse, for any subset of them.
-    pub(super) fn order(&self) -> &[usize] {
-        let mesh_links = &self.links[..self.links.len() - self.feeds.len()];
-        self.order.get_or_init(|| factor::minimum_degree(self.size(), mesh_links))
+    pub(super) fn dissection(&self) -> Arc<Dissection> {
+        Arc::clone(self.dissection.get_or_init(|| Arc::new(Dissection::new(self))))
     }
 
     /// The pore volume of each mesh node, in m³, with `pressure` in the pores.

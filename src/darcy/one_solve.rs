@@ -46,7 +46,8 @@ fn integrated_pressure(network: &Network, dry: &[f64], mut capacity: Vec<f64>) -
     model.gates.iter().flat_map(|gate| &gate.nodes).for_each(|&node| roles[node] = Role::Held);
     let conductance = network.conductance(dry, &vec![model.resin.viscosity(0.0); size]);
     let active = network.active(&conductance.links, |_| true);
-    let factor = Factor::new(network, &active, |node| roles[node], 0, |_| 0.0).ok()?;
+    let mut factor = Factor::new(network);
+    factor.update(network, &active, |node| roles[node], 0, |_| 0.0).ok()?;
     let mut integral = vec![0.0; network.full_size()];
     capacity.resize(network.full_size(), 0.0);
     factor.correct(&mut integral, &capacity);

@@ -7,7 +7,7 @@
 use super::schur::Schur;
 use super::state::{ARRIVED, Phase, State};
 use super::terminals::{Levels, Terminal, Terminals};
-use crate::darcy::{self, Role, Singular};
+use crate::darcy::{self, Factor, Role, Singular};
 
 const NONE: usize = usize::MAX;
 
@@ -73,11 +73,7 @@ impl Frontal {
                 (_, NONE) => Role::Held,
                 (_, slot) => Role::Shared(slot),
             };
-            let complement = darcy::condense(network, &active, role, front.slots.len())?;
-            for j in 0..front.slots.len() {
-                (j + 1..front.slots.len())
-                    .for_each(|i| front.schur.join(i, j, -complement[(i, j)]));
-            }
+            Factor::condense(network, &active, role, |a, b, g| front.schur.join(a, b, g))?;
         } else {
             for &(link, conductance) in &active {
                 let [a, b] = network.links[link].map(|node| front.slot_of[stand_in(state, node)]);

@@ -24,7 +24,7 @@ mod viscosity;
 
 use std::sync::Arc;
 
-use crate::darcy::{Conductance, Network};
+use crate::darcy::{Conductance, Factor, Network};
 use crate::{Error, Result};
 pub(crate) use ending::Outcome;
 use ending::Progress;
@@ -61,6 +61,8 @@ pub(crate) struct Fill {
     /// The conductance, if it never changes.
     rigid: Option<Arc<Conductance>>,
     splitter: Splitter,
+    /// That of the last stride, for the next to start from.
+    factor: Option<Factor>,
     sweep: Option<Sweep>,
     /// Set while strides are being taken.
     pace: Option<Pace>,
@@ -91,6 +93,7 @@ impl Fill {
             state,
             rigid,
             splitter,
+            factor: None,
             sweep,
             pace,
             must_stride: false,
@@ -269,8 +272,14 @@ impl Fill {
 
     fn stride(&mut self, pause: Pause, ageing: Option<&Ageing>) -> Result<(Stride, Halt)> {
         let (horizon, start) = (self.horizon(), &self.state);
-        let mut strider =
-            Strider { start, rigid: self.rigid.as_ref(), ageing, splitter: &mut self.splitter };
+        let factor = self.factor.get_or_insert_with(|| Factor::new(&start.network));
+        let mut strider = Strider {
+            start,
+            rigid: self.rigid.as_ref(),
+            ageing,
+            splitter: &mut self.splitter,
+            factor,
+        };
         let pace = match self.pace.take() {
             Some(pace) => pace,
             None => strider.probe(horizon)?,
@@ -315,7 +324,8 @@ impl Fill {
         let gelled = self.is_gelled(ageing);
         let (may_rest, stalled) = (self.may_rest(), self.progress.has_stalled(&self.state));
         let (start, rigid) = (&self.state, self.rigid.as_ref());
-        let strider = Strider { start, rigid, ageing, splitter: &mut self.splitter };
+        let factor = self.factor.get_or_insert_with(|| Factor::new(&start.network));
+        let mut strider = Strider { start, rigid, ageing, splitter: &mut self.splitter, factor };
         let at_rest = may_rest && (stalled || strider.is_at_rest(&pace, gelled));
         self.pace = Some(pace);
         self.review(at_rest, gelled);

@@ -2,7 +2,7 @@
 
 use super::balance::Balance;
 use super::state::Phase;
-use crate::darcy::Singular;
+use crate::darcy::{Factor, Singular};
 
 const MOST_SOLVES: usize = 30;
 /// How often a node may go back on a change before it is left as it is, which ends any cycle.
@@ -13,6 +13,7 @@ const MOST_RETREATS: u8 = 3;
 /// `forecast` is a guess at the flow into each node of the front.
 pub(super) fn resolve(
     balance: &mut Balance,
+    factor: &mut Factor,
     keep_air: bool,
     forecast: &[(usize, f64)],
 ) -> Result<Option<usize>, Singular> {
@@ -21,13 +22,13 @@ pub(super) fn resolve(
     forecast.iter().for_each(|&(node, inflow)| balance.resin[node] += inflow * balance.dt);
     search.spill(balance);
     for solves in 1..=MOST_SOLVES {
-        let (factor, drift) = balance.relax()?;
+        let drift = balance.relax(factor)?;
         let changed = balance.review_limits(drift)
             || (drains && run_dry(balance))
             || (search.retreat(balance) | search.spill(balance));
         if !changed && drift <= balance.tolerance() {
             if !drains {
-                balance.look_at_end(&factor);
+                balance.look_at_end(factor);
             }
             let overfull = (0..balance.resin.len()).any(|node| is_overfull(balance, node));
             return Ok((!overfull).then_some(solves));

@@ -87,15 +87,15 @@ impl Step {
     }
 
     /// The pressure at the end and its mean over the step, from one factorisation.
-    pub fn solve(&mut self) -> Result<(Pressure, MeanPressure)> {
+    pub fn solve(&mut self, factor: &mut Factor) -> Result<(Pressure, MeanPressure)> {
         let (state, ageing) = (&self.state, self.ageing.as_deref());
         let rigid = self.rigid.then_some(&self.conductance);
         let mut balance = Balance::now(state, 0.1 * self.clock.duration(), rigid, ageing);
         self.hold_last_layer(&mut balance);
-        let factor = balance.settle().map_err(|_| {
+        balance.settle(factor).map_err(|_| {
             Error::Failed(format!("the pressure at {:.6} s could not be solved for", state.time))
         })?;
-        let mean = self.known_mean().unwrap_or_else(|| self.mean(&balance, &factor));
+        let mean = self.known_mean().unwrap_or_else(|| self.mean(&balance, factor));
         let resin = &state.network.model.resin;
         let pressure = Pressure {
             viscosity: super::viscosity::over(resin, ageing, [state.time; 2], state.resin.len()),

@@ -10,7 +10,7 @@ use super::step::Clock;
 use super::terminals::{SETTLED, TRICKLE};
 use super::viscosity::{self, Ageing};
 use super::{phases, stride};
-use crate::darcy::Conductance;
+use crate::darcy::{Conductance, Factor};
 use crate::{Error, Result};
 
 /// What stays the same for the tries at one stride.
@@ -19,6 +19,7 @@ pub(super) struct Strider<'a> {
     pub rigid: Option<&'a Arc<Conductance>>,
     pub ageing: Option<&'a Ageing>,
     pub splitter: &'a mut Splitter,
+    pub factor: &'a mut Factor,
 }
 
 /// A stride that has been taken.
@@ -31,18 +32,18 @@ pub(super) struct Stride {
     pub pace: Pace,
 }
 
-impl Strider<'_> {
+impl<'a> Strider<'a> {
     /// The pace to start with, after anything has changed.
-    pub fn probe(&self, horizon: f64) -> Result<Pace> {
+    pub fn probe(&mut self, horizon: f64) -> Result<Pace> {
         let dt = (1e-4 * self.start.time).max(1e-3).min(horizon - self.start.time);
         let mut probe = Balance::over(self.start, dt, self.rigid, self.ageing);
-        probe.settle().map_err(|_| self.failure(&probe))?;
+        probe.settle(self.factor).map_err(|_| self.failure(&probe))?;
         let fill_time = probe.is_exact().then(|| self.least_fill_time()).flatten();
         Ok(Pace::probed(&probe, fill_time.unwrap_or(0.0)))
     }
 
     /// When steady gate pressures would have filled the mould, if no resin left it.
-    fn least_fill_time(&self) -> Option<f64> {
+    fn least_fill_time(&mut self) -> Option<f64> {
         let state = self.start;
         if state.awaits_change() || state.gates.iter().any(|gate| gate.tied && gate.sets_flow()) {
             return None;
@@ -53,8 +54,8 @@ impl Strider<'_> {
             .iter_mut()
             .filter(|p| **p == Phase::Air)
             .for_each(|p| *p = Phase::Full);
-        let (factor, _) = all.relax().ok()?;
-        all.look_at_end(&factor);
+        all.relax(self.factor).ok()?;
+        all.look_at_end(self.factor);
         let wait = |node: usize| {
             let drive = all.at_end[node] - all.air_at(node);
             (drive > 1e-3 * all.at_end[node])
@@ -135,15 +136,12 @@ impl Strider<'_> {
     }
 
     /// A solved balance over `dt`, or over a half, a quarter or less of it if that fails.
-    fn solve<'a>(&self, pace: &Pace, mut dt: f64) -> Result<(Balance<'a>, usize)>
-    where
-        Self: 'a,
-    {
-        let mut halvings = 0;
+    fn solve(&mut self, pace: &Pace, mut dt: f64) -> Result<(Balance<'a>, usize)> {
+        let (keep_air, mut halvings) = (self.is_driven(), 0);
         loop {
             let mut balance = Balance::over(self.start, dt, self.rigid, self.ageing);
             if let Ok(Some(solves)) =
-                phases::resolve(&mut balance, self.is_driven(), &pace.forecast)
+                phases::resolve(&mut balance, self.factor, keep_air, &pace.forecast)
             {
                 return Ok((balance, solves));
             }
@@ -188,7 +186,7 @@ impl Strider<'_> {
 
     /// Whether the free air has stopped filling and the pockets have settled, where the last
     /// stride, at `pace`, ended at `self.start`.
-    pub fn is_at_rest(&self, pace: &Pace, gelled: bool) -> bool {
+    pub fn is_at_rest(&mut self, pace: &Pace, gelled: bool) -> bool {
         let state = self.start;
         let pieces = pace.free_air(state, |node| pace.was_dry(state, node));
         let trickle = if gelled { 100.0 * TRICKLE } else { TRICKLE };
@@ -202,8 +200,8 @@ impl Strider<'_> {
         heading.dt = 1e6 * state.time;
         heading.free_pockets();
         if state.air.pockets().next().is_none()
-            || now.settle().is_err()
-            || heading.settle().is_err()
+            || now.settle(self.factor).is_err()
+            || heading.settle(self.factor).is_err()
         {
             return true;
         }

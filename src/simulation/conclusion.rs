@@ -17,7 +17,7 @@ impl Simulation {
         let any_shut =
             state.gates.iter().any(|gate| !gate.tied) || state.vents.iter().any(|vent| !vent.open);
         if any_shut || self.last.step.reads_means() {
-            self.last.solve()?;
+            self.last.solve(&mut self.factor)?;
         }
         let pressure = self.last.now.as_ref().map(|now| now.pressure.as_slice());
         let (state, model) = (self.state(), self.model());

@@ -14,10 +14,8 @@ mod timetable;
 
 use std::sync::{Arc, OnceLock};
 
-use rayon::prelude::*;
-
 use crate::case::model::{Frames, MAX_FRAMES};
-use crate::darcy::{self, Network};
+use crate::darcy::{self, Factor, Network};
 use crate::fill::{self, Fill, Halt, MeanPressure, Outcome, Pressure, State, Step};
 use crate::{Error, InputError, Model, Result};
 use doubts::Doubts;
@@ -26,9 +24,6 @@ pub use frame::{Frame, Particle};
 pub use history::Readings;
 use summary::{FrameRecord, Summary};
 use timetable::Timetable;
-
-/// Bounds the memory of the factors that are made side by side.
-const TRIANGLES_AT_ONCE: usize = 500_000;
 
 /// One run of a [`Model`].
 ///
@@ -64,6 +59,8 @@ pub struct Simulation {
     timetable: Timetable,
     /// The last step, whose end is the present.
     last: Taken,
+    /// That of the last step's pressures, for the next to start from.
+    factor: Option<Factor>,
     /// `None` if neither frames nor the viscosity need them.
     followers: Option<Followers>,
     /// The followers of the last step, if that was a side trip.
@@ -91,9 +88,10 @@ impl Taken {
         Self { step, halt, is_frame, now: None, mean: None }
     }
 
-    fn solve(&mut self) -> Result<()> {
+    fn solve(&mut self, factor: &mut Option<Factor>) -> Result<()> {
         if self.now.is_none() {
-            let (now, mean) = self.step.solve()?;
+            let factor = factor.get_or_insert_with(|| Factor::new(&self.step.state.network));
+            let (now, mean) = self.step.solve(factor)?;
             (self.now, self.mean) = (Some(now), Some(mean));
         }
         Ok(())
@@ -127,6 +125,7 @@ impl Simulation {
             followers: followed.then(|| Followers::new(&step.state, pictures)),
             last: Taken::new(step, Halt::default(), false),
             fill,
+            factor: None,
             aside: None,
             frames: Vec::new(),
             history: Vec::new(),
@@ -238,31 +237,13 @@ impl Simulation {
         self.model().frames != Frames::None
     }
 
-    /// Takes a few steps, to `until` or the next frame at most. Returns that frame, if it is reached.
-    ///
-    /// Steps of a rigid mould don't wait for their pressures, so those are solved for side by side.
+    /// Takes a step, to `until` or the next frame at most. Returns that frame, if it is reached.
     pub(crate) fn proceed(&mut self, until: f64) -> Result<Option<Frame>> {
-        let independent = self.has_frames() && !fill::needs_ages(&self.model().resin);
-        let affordable = (TRIANGLES_AT_ONCE / self.model().preforms.len()).clamp(1, 4);
-        let most = if independent { rayon::current_num_threads().min(affordable) } else { 1 };
-        let mut batch = vec![self.take_step(until)?];
-        while batch.len() < most
-            && !self.fill.is_over()
-            && batch.last().is_some_and(|last| !last.is_frame && last.step.state.time < until)
-        {
-            batch.push(self.take_step(until)?);
+        let mut taken = self.take_step(until)?;
+        if self.has_frames() || (self.followers.is_some() && !taken.step.reads_means()) {
+            taken.solve(&mut self.factor)?;
         }
-        let has_frames = self.has_frames();
-        let is_needed = |taken: &&mut Taken| {
-            has_frames || (self.followers.is_some() && !taken.step.reads_means())
-        };
-        let needed: Vec<&mut Taken> = batch.iter_mut().filter(is_needed).collect();
-        needed.into_par_iter().try_for_each(Taken::solve)?;
-        let mut frame = None;
-        for taken in batch {
-            frame = self.follow(taken)?;
-        }
-        Ok(frame)
+        self.follow(taken)
     }
 
     fn take_step(&mut self, until: f64) -> Result<Taken> {

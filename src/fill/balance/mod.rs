@@ -205,9 +205,9 @@ impl<'a> Balance<'a> {
         });
     }
 
-    /// One Newton step for the present phases. Returns the factor, and how far the pressures that
+    /// One Newton step for the present phases. Returns how far the pressures that
     /// the laws were taken at are from the result, as a fraction of what matters.
-    pub fn relax(&mut self) -> Result<(Factor, f64), Singular> {
+    pub fn relax(&mut self, factor: &mut Factor) -> Result<f64, Singular> {
         let size = self.network.size();
         self.hold();
         if self.network.is_bagged() {
@@ -245,8 +245,7 @@ impl<'a> Balance<'a> {
             excess[size + gate] += self.settings[gate];
         }
         let shared = self.settings.len() + self.pockets.len();
-        let factor =
-            Factor::new(self.network, &self.active, |n| self.role(n), shared, |n| storage[n])?;
+        factor.update(self.network, &self.active, |n| self.role(n), shared, |n| storage[n])?;
         let before = self.pressure.clone();
         factor.correct(&mut self.pressure, &excess);
         self.count_resin(&before);
@@ -264,11 +263,7 @@ impl<'a> Balance<'a> {
             drift =
                 drift.max((changes.sum::<f64>() / wet).sqrt() / (self.scale * self.bag.leeway()));
         }
-        if drift.is_finite() && self.scale.is_finite() {
-            Ok((factor, drift))
-        } else {
-            Err(Singular)
-        }
+        if drift.is_finite() && self.scale.is_finite() { Ok(drift) } else { Err(Singular) }
     }
 
     /// Sets the flows and what they leave in each node, after a solve from the pressures `before`.
@@ -312,13 +307,13 @@ impl<'a> Balance<'a> {
     }
 
     /// Solves with the phases as they are.
-    pub fn settle(&mut self) -> Result<Factor, Singular> {
+    pub fn settle(&mut self, factor: &mut Factor) -> Result<(), Singular> {
         let mut tries = 0;
         loop {
-            let (factor, drift) = self.relax()?;
+            let drift = self.relax(factor)?;
             tries += 1;
             if tries == 12 || (!self.review_limits(drift) && drift <= self.tolerance()) {
-                return Ok(factor);
+                return Ok(());
             }
         }
     }

@@ -1,0 +1,297 @@
+//! A sparse Cholesky factor that follows the front.
+//!
+//! From one solve to the next, few nodes change their role. The factor is a tree of dense
+//! [blocks](block), and only those on the way from a change to the root are made again. What comes
+//! out is the same, bit for bit, as if all had been.
+
+mod block;
+mod dissection;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use super::Network;
+use block::Block;
+pub(super) use dissection::Dissection;
+use dissection::{WORTH_THREADS, split};
+
+/// Stands for the unknown of a node that has none.
+const HELD: u32 = u32::MAX;
+/// How firmly a part that touches nothing held is tied to its present pressure, as a fraction of
+/// one node's conductance. No resin passes that tie, since such a part has no net source.
+const ANCHOR: f64 = 1e-6;
+
+/// What is known of a node's pressure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// It is given.
+    Held,
+    /// It is an unknown. A gate cannot have this role.
+    Free,
+    /// It moves with the other nodes of the same number: a manifold, or a pocket of air.
+    Shared(usize),
+}
+
+/// The system has no solution that rounding leaves meaningful.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Singular;
+
+/// The Cholesky factor of the conductance matrix, plus storage, on the nodes that are not held.
+#[derive(Debug)]
+pub(crate) struct Factor {
+    matrix: Matrix,
+    tree: Vec<Branch>,
+    /// The block of the shared unknowns, which are eliminated last.
+    top: Block,
+}
+
+#[derive(Debug)]
+struct Matrix {
+    dissection: Arc<Dissection>,
+    /// Each rank's unknown: the rank itself if it is free, and a number past all ranks if shared.
+    unknowns: Vec<u32>,
+    /// The ranks that share an unknown, and the number of such unknowns.
+    members: Vec<usize>,
+    shared: usize,
+    /// Each rank's.
+    storage: Vec<f64>,
+    /// Each link's, and zero if it does not conduct.
+    conductances: Vec<f64>,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Branch {
+    block: Block,
+    /// Whether the block fits the matrix. If it does, so do those below it.
+    is_current: bool,
+    /// Whether all the nodes in and below it, and their neighbours, are free.
+    is_soaked: bool,
+}
+
+impl Factor {
+    /// The factor with every node held.
+    pub fn new(network: &Network) -> Self {
+        let dissection = network.dissection();
+        let tree = vec![Branch::default(); dissection.parents.len()];
+        let matrix = Matrix {
+            dissection,
+            unknowns: vec![HELD; network.full_size()],
+            members: Vec::new(),
+            shared: 0,
+            storage: vec![0.0; network.full_size()],
+            conductances: vec![0.0; network.links.len()],
+        };
+        Self { matrix, tree, top: Block::default() }
+    }
+
+    /// Makes it the factor of another matrix. `active` lists links in order, with their
+    /// conductance. `shared` counts the numbers that [`Role::Shared`] may have. `storage` is each
+    /// node's uptake of resin per unit of time and pressure.
+    pub fn update(
+        &mut self,
+        network: &Network,
+        active: &[(usize, f64)],
+        role: impl Fn(usize) -> Role,
+        shared: usize,
+        storage: impl Fn(usize) -> f64,
+    ) -> Result<(), Singular> {
+        self.set_matrix(network, active, role, storage);
+        self.matrix.shared = shared;
+        self.refresh()
+    }
+
+    /// Eliminates the free nodes, and returns the conductances that this leaves between the shared
+    /// groups. A pair may come several times, to be added up.
+    pub fn condense(
+        network: &Network,
+        active: &[(usize, f64)],
+        role: impl Fn(usize) -> Role,
+        mut join: impl FnMut(usize, usize, f64),
+    ) -> Result<(), Singular> {
+        let mut factor = Self::new(network);
+        factor.set_matrix(network, active, role, |_| 0.0);
+        let (matrix, first) = (&factor.matrix, network.full_size());
+        matrix.refresh(&mut factor.tree, 0)?;
+        let direct = matrix.members.iter().flat_map(|&rank| {
+            matrix.links(rank).map(move |(other, g)| (matrix.unknowns[rank], other, g))
+        });
+        let root = &factor.tree[factor.tree.len() - 1].block;
+        for (a, b, conductance) in root.left().chain(direct.filter(|link| link.1 != HELD)) {
+            join(a as usize - first, b as usize - first, conductance);
+        }
+        Ok(())
+    }
+
+    fn set_matrix(
+        &mut self,
+        network: &Network,
+        active: &[(usize, f64)],
+        role: impl Fn(usize) -> Role,
+        storage: impl Fn(usize) -> f64,
+    ) {
+        self.matrix.members.clear();
+        for node in 0..network.full_size() {
+            let rank = self.matrix.dissection.ranks[node];
+            let unknown = match role(node) {
+                Role::Held => HELD,
+                Role::Free => rank,
+                Role::Shared(group) => {
+                    self.matrix.members.push(rank as usize);
+                    (network.full_size() + group) as u32
+                }
+            };
+            self.set_unknown(rank as usize, unknown);
+            let storage = storage(node);
+            if std::mem::replace(&mut self.matrix.storage[rank as usize], storage) != storage {
+                self.outdate(node);
+            }
+        }
+        let mut active = active.iter().peekable();
+        for link in 0..network.links.len() {
+            let conductance = active.next_if(|next| next.0 == link).map_or(0.0, |next| next.1);
+            self.set_link(network, link, conductance);
+        }
+    }
+
+    #[inline]
+    fn set_unknown(&mut self, rank: usize, unknown: u32) {
+        if std::mem::replace(&mut self.matrix.unknowns[rank], unknown) != unknown {
+            let Dissection { nodes, neighbours, .. } = &*self.matrix.dissection;
+            let around = neighbours[rank].iter().map(|&[other, _]| other as usize);
+            for rank in around.chain([rank]) {
+                outdate(&mut self.tree, &self.matrix.dissection, nodes[rank] as usize);
+            }
+        }
+    }
+
+    #[inline]
+    fn set_link(&mut self, network: &Network, link: usize, conductance: f64) {
+        if std::mem::replace(&mut self.matrix.conductances[link], conductance) != conductance {
+            network.links[link].iter().for_each(|&node| self.outdate(node));
+        }
+    }
+
+    fn outdate(&mut self, node: usize) {
+        outdate(&mut self.tree, &self.matrix.dissection, node);
+    }
+
+    /// Makes the blocks that have changed.
+    fn refresh(&mut self) -> Result<(), Singular> {
+        let (matrix, first) = (&self.matrix, self.matrix.unknowns.len());
+        matrix.refresh(&mut self.tree, 0)?;
+        let (mut links, mut totals) = (Vec::new(), vec![0.0; matrix.shared]);
+        for &rank in &matrix.members {
+            let group = matrix.unknowns[rank] as usize - first;
+            links.extend(matrix.links(rank).map(|(other, g)| (group, other, g)));
+            totals[group] += matrix.total(rank);
+        }
+        let groups = (first as u32..).take(matrix.shared).collect();
+        let root = &self.tree[self.tree.len() - 1].block;
+        self.top = Block::new(groups, &links, &[root], |row| anchor(totals[row as usize - first]))?;
+        Ok(())
+    }
+
+    /// Changes the unknown pressures so that each node's `excess` of inflow goes.
+    pub fn correct(&self, pressure: &mut [f64], excess: &[f64]) {
+        let Matrix { dissection, unknowns, shared, .. } = &self.matrix;
+        let pairs = dissection.nodes.iter().zip(unknowns).filter(|&(_, &i)| i != HELD);
+        let pairs = pairs.map(|(&node, &i)| (node as usize, i as usize));
+        let mut change = vec![0.0; unknowns.len() + shared];
+        pairs.clone().for_each(|(node, i)| change[i] += excess[node]);
+        let blocks = self.tree.iter().map(|branch| &branch.block).chain([&self.top]);
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                let mut scratch = Vec::new();
+                for block in blocks.clone() {
+                    block.forward(&mut change, &mut scratch);
+                }
+                for block in blocks.rev() {
+                    block.back(&mut change, &mut scratch);
+                }
+            },
+        );
+        pairs.for_each(|(node, i)| pressure[node] += change[i]);
+    }
+}
+
+/// Notes that a node's block, and so those above it, must be made again.
+#[inline]
+fn outdate(tree: &mut [Branch], dissection: &Dissection, node: usize) {
+    let mut block = dissection.blocks[node] as usize;
+    while tree.get_mut(block).is_some_and(|branch| std::mem::take(&mut branch.is_current)) {
+        block = dissection.parents[block];
+    }
+}
+
+fn anchor(conductance: f64) -> f64 {
+    if conductance > 0.0 { ANCHOR * conductance } else { 1.0 }
+}
+
+impl Matrix {
+    /// A rank's conductances to later unknowns, and to all that is held. Storage is one of those.
+    #[inline(always)]
+    fn links(&self, rank: usize) -> impl Iterator<Item = (u32, f64)> {
+        let own = self.unknowns[rank];
+        let around = self.dissection.neighbours[rank].iter();
+        let all = around.map(|&[other, link]| (self.unknowns[other as usize], link as usize));
+        let later = all.filter(move |&(other, _)| other > own);
+        let later = later.map(|(other, link)| (other, self.conductances[link]));
+        later.chain([(HELD, self.storage[rank])]).filter(|link| link.1 != 0.0)
+    }
+
+    /// The sum of a rank's conductances.
+    fn total(&self, rank: usize) -> f64 {
+        let around = self.dissection.neighbours[rank].iter();
+        around.map(|&[_, link]| self.conductances[link as usize]).sum()
+    }
+
+    /// Makes the blocks of a tree that are not current. Its first block is number `first`.
+    fn refresh(&self, tree: &mut [Branch], first: usize) -> Result<(), Singular> {
+        let (number, is_large) = (first + tree.len() - 1, tree.len() >= WORTH_THREADS);
+        let (left, right, own) = split(tree);
+        if own.is_current && own.block.is_whole() {
+            return Ok(());
+        }
+        let (Some(last), second) = (left.len().checked_sub(1), first + left.len()) else {
+            *own = self.branch(number, &[], true)?;
+            return Ok(());
+        };
+        if is_large && !left[last].is_current && !right[last].is_current {
+            let (a, b) = rayon::join(|| self.refresh(left, first), || self.refresh(right, second));
+            a.and(b)?;
+        } else {
+            self.refresh(left, first)?;
+            self.refresh(right, second)?;
+        }
+        let (left, right) = (&mut left[last], &mut right[last]);
+        *own =
+            self.branch(number, &[&left.block, &right.block], left.is_soaked && right.is_soaked)?;
+        // Far behind the front nothing changes, as a rule, or else everything does.
+        if own.is_soaked {
+            left.block.let_go();
+            right.block.let_go();
+        }
+        Ok(())
+    }
+
+    fn branch(&self, number: usize, below: &[&Block], soaked: bool) -> Result<Branch, Singular> {
+        let ranks = self.dissection.ranks_in(number);
+        let mut pivots = Vec::with_capacity(ranks.len());
+        let mut links = Vec::with_capacity(6 * ranks.len());
+        let is_free = |&rank: &usize| self.unknowns[rank] as usize == rank;
+        for rank in ranks.clone().filter(is_free) {
+            self.links(rank).for_each(|(other, g)| links.push((pivots.len(), other, g)));
+            pivots.push(rank as u32);
+        }
+        let around = |rank: usize| self.dissection.neighbours[rank].iter().map(|n| n[0] as usize);
+        let is_soaked =
+            soaked && pivots.len() == ranks.len() && ranks.flat_map(around).all(|n| is_free(&n));
+        let block = pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || Block::new(pivots, &links, below, |row| anchor(self.total(row as usize))),
+        )?;
+        Ok(Branch { block, is_current: true, is_soaked })
+    }
+}

@@ -1,5 +1,6 @@
 //! The mould as control volumes joined by conductances.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
@@ -144,6 +145,11 @@ impl Network {
         own.iter().copied().chain(fed.map(|ends| ends[0]))
     }
 
+    /// The links from mesh nodes to the round gates that feed them.
+    pub fn feeds(&self) -> Range<usize> {
+        self.links.len() - self.feeds.len()..self.links.len()
+    }
+
     #[inline]
     pub fn head_at(&self, node: usize) -> f64 {
         self.head.as_ref().map_or(0.0, |head| head[node])
@@ -224,7 +230,18 @@ impl Network {
     pub fn active(&self, links: &[f64], wet: impl Fn(usize) -> bool) -> Vec<(usize, f64)> {
         let conducts = |&[a, b]: &[usize; 2]| wet(b) || (b < self.size() && wet(a));
         let indexed = self.links.iter().enumerate();
-        indexed.filter(|(_, ends)| conducts(ends)).map(|(link, _)| (link, links[link])).collect()
+        let mut active = Vec::with_capacity(links.len());
+        active.extend(
+            indexed.filter(|(_, ends)| conducts(ends)).map(|(link, _)| (link, links[link])),
+        );
+        active
+    }
+
+    /// Every link's conductance, which is zero unless it is one of the `active`.
+    pub fn spread(&self, active: &[(usize, f64)]) -> Vec<f64> {
+        let mut links = vec![0.0; self.links.len()];
+        active.iter().for_each(|&(link, conductance)| links[link] = conductance);
+        links
     }
 }
 

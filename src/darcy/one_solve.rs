@@ -47,7 +47,7 @@ fn integrated_pressure(network: &Network, dry: &[f64], mut capacity: Vec<f64>) -
     let conductance = network.conductance(dry, &vec![model.resin.viscosity(0.0); size]);
     let active = network.active(&conductance.links, |_| true);
     let mut factor = Factor::new(network);
-    factor.update(network, &active, |node| roles[node], 0, |_| 0.0).ok()?;
+    factor.update(network, &conductance.links, |node| roles[node], 0, |_| 0.0).ok()?;
     let mut integral = vec![0.0; network.full_size()];
     capacity.resize(network.full_size(), 0.0);
     factor.correct(&mut integral, &capacity);

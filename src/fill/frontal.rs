@@ -73,7 +73,9 @@ impl Frontal {
                 (_, NONE) => Role::Held,
                 (_, slot) => Role::Shared(slot),
             };
-            Factor::condense(network, &active, role, |a, b, g| front.schur.join(a, b, g))?;
+            Factor::condense(network, &network.spread(&active), role, |a, b, g| {
+                front.schur.join(a, b, g)
+            })?;
         } else {
             for &(link, conductance) in &active {
                 let [a, b] = network.links[link].map(|node| front.slot_of[stand_in(state, node)]);

@@ -182,7 +182,8 @@ impl Fill {
                 (clock, conductance, None, None, halt)
             }
             _ => {
-                let (stride, halt) = self.stride(pause, ageing.as_deref())?;
+                // Within the pool, this thread does half of what it hands out rather than waiting.
+                let (stride, halt) = rayon::scope(|_| self.stride(pause, ageing.as_deref()))?;
                 let Stride { state, clock, conductance, share, pace } = stride;
                 let aside = match halt.aside {
                     true => Some(state),

@@ -8,7 +8,7 @@ use super::viscosity::needs_ages;
 /// times of the events in it are good to a quarter of its length.
 const EXACT_STRIDE: f64 = 0.7;
 /// A stride's mean flow over its first, roughly.
-const SLOWING: f64 = 0.9;
+const SLOWING: f64 = 0.95;
 
 /// What the last stride says about the next.
 #[derive(Debug, Clone)]

@@ -1,6 +1,6 @@
 //! Finds which nodes are full at the end of a span: an active-set method on the [`Balance`].
 
-use super::balance::Balance;
+use super::balance::{Balance, Band};
 use super::state::Phase;
 use crate::darcy::{Factor, Singular};
 
@@ -17,24 +17,19 @@ pub(super) fn resolve(
     keep_air: bool,
     forecast: &[(usize, f64)],
 ) -> Result<Option<usize>, Singular> {
-    let drains = balance.start.may_drain();
-    let mut search = Search { retreats: vec![0; balance.network.size()], drains, keep_air };
+    let (drains, all) = (balance.start.may_drain(), Vec::from_iter(0..balance.network.size()));
+    let band = Band::new(balance);
+    let mut search = Search { retreats: vec![0; all.len()], drains, keep_air, band };
     forecast.iter().for_each(|&(node, inflow)| balance.resin[node] += inflow * balance.dt);
-    search.spill(balance);
-    for solves in 1..=MOST_SOLVES {
-        let drift = balance.relax(factor)?;
-        let changed = balance.review_limits(drift)
-            || (drains && run_dry(balance))
-            || (search.retreat(balance) | search.spill(balance));
-        if !changed && drift <= balance.tolerance() {
-            if !drains {
-                balance.look_at_end(factor);
-            }
-            let overfull = (0..balance.resin.len()).any(|node| is_overfull(balance, node));
-            return Ok((!overfull).then_some(solves));
-        }
+    search.spill(balance, &all);
+    let solves = match balance.is_linear() {
+        true => search.on_band(balance, factor)?,
+        false => search.everywhere(balance, factor, &all)?,
+    };
+    if solves.is_some() && !drains {
+        balance.look_at_end(factor, &search.band.nodes);
     }
-    Ok(None)
+    Ok(solves.filter(|_| !all.iter().any(|&node| is_overfull(balance, node))))
 }
 
 fn is_overfull(balance: &Balance, node: usize) -> bool {
@@ -60,15 +55,54 @@ struct Search {
     retreats: Vec<u8>,
     drains: bool,
     keep_air: bool,
+    band: Band,
 }
 
 impl Search {
-    /// Fills the overfull nodes. Their surplus runs on through the dry nodes beyond, which guesses
-    /// the front several layers ahead and so saves a solve for each.
-    fn spill(&self, balance: &mut Balance) -> bool {
+    /// Settles the phases of `all` the nodes. Returns how many solves that took.
+    fn everywhere(
+        &mut self,
+        balance: &mut Balance,
+        factor: &mut Factor,
+        all: &[usize],
+    ) -> Result<Option<usize>, Singular> {
+        for solves in 1..=MOST_SOLVES {
+            let drift = balance.relax(factor)?;
+            let changed = balance.review_limits(drift)
+                || (self.drains && run_dry(balance))
+                || (self.retreat(balance, all) | self.spill(balance, all));
+            if !changed && drift <= balance.tolerance() {
+                return Ok(Some(solves));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The same for a linear balance, in which only the band can change.
+    fn on_band(
+        &mut self,
+        balance: &mut Balance,
+        factor: &mut Factor,
+    ) -> Result<Option<usize>, Singular> {
+        balance.solve_band(factor, &self.band)?;
+        for solves in 1..=MOST_SOLVES {
+            let nodes = self.band.filling.clone();
+            if !(self.retreat(balance, &nodes) | self.spill(balance, &nodes)) {
+                balance.close_band(factor, &self.band);
+                return Ok(Some(solves));
+            }
+            balance.amend_band(factor, &self.band)?;
+        }
+        Ok(None)
+    }
+
+    /// Fills those of `nodes` that are overfull. Their surplus runs on through the dry nodes beyond,
+    /// which guesses the front several layers ahead and so saves a solve for each. `nodes` has all
+    /// that have filled or drained.
+    fn spill(&mut self, balance: &mut Balance, nodes: &[usize]) -> bool {
         let (network, air) = (balance.network, &balance.start.air);
         let mut layer: Vec<usize> =
-            (0..network.size()).filter(|&n| is_overfull(balance, n)).collect();
+            nodes.iter().copied().filter(|&n| is_overfull(balance, n)).collect();
         if layer.is_empty() {
             return false;
         }
@@ -79,9 +113,13 @@ impl Search {
         };
         let mut left = vec![0; air.regions.len()];
         left.resize(air.regions.len() + air.pieces(), usize::from(!self.keep_air));
-        let is_dry = |&node: &usize| balance.phases[node].is_dry();
-        for node in (0..network.size()).filter(is_dry) {
-            left[body(balance.regions[node])] += 1;
+        (0..).zip(&air.regions).for_each(|(index, region)| left[body(index)] += region.nodes);
+        for &node in nodes {
+            match (balance.was_full[node], balance.phases[node].is_dry()) {
+                (true, true) => left[body(balance.regions[node])] += 1,
+                (false, false) => left[body(balance.regions[node])] -= 1,
+                _ => {}
+            }
         }
         let mut changed = false;
         while !layer.is_empty() {
@@ -96,6 +134,9 @@ impl Search {
                 fills
             });
             changed |= !layer.is_empty();
+            for &node in &layer {
+                network.around(node).for_each(|(other, _)| self.band.add(balance, other));
+            }
             let mut next = Vec::new();
             for &node in layer.iter().filter(|&&node| balance.phases[node] == Phase::Full) {
                 let dry =
@@ -117,9 +158,9 @@ impl Search {
     }
 
     /// Takes back what the last solve shows to be wrong, and lets nodes drain.
-    fn retreat(&mut self, balance: &mut Balance) -> bool {
+    fn retreat(&mut self, balance: &mut Balance, nodes: &[usize]) -> bool {
         let may_change = |&node: &usize| self.retreats[node] < MOST_RETREATS;
-        let nodes = (0..balance.network.size()).filter(may_change);
+        let nodes = nodes.iter().copied().filter(may_change);
         let changes: Vec<_> =
             nodes.filter_map(|n| Some((n, self.better_phase(balance, n)?))).collect();
         for &(node, (phase, region)) in &changes {

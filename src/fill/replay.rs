@@ -3,7 +3,8 @@
 //! A stride gives only the volume that passed along each link. Taking that as steady from the
 //! moment its upstream node filled, and going downstream, puts the events in order. It is exact for
 //! a straight front. Where fronts meet each other or a wall, the flow stops early: the pressure
-//! tells when, and the events upstream are brought forward to match. Times here are parts of the stride's volume, from 0 to 1.
+//! tells when, and the events upstream are brought forward to match. Times here are parts of the
+//! stride's volume, from 0 to 1.
 
 use super::balance::Balance;
 use super::state::ARRIVED;
@@ -13,6 +14,9 @@ use crate::mesh::Lists;
 /// A node's last pressure over its mean since it filled, at the least. It is 2 behind a steady
 /// front, and would be 1 only if the front vanished all at once.
 const RISE: f64 = 1.25;
+
+/// No event is quite at the start, where it would count as the last stride's.
+const SOONEST: f64 = 4e-6;
 
 pub(super) struct Replay<'a> {
     balance: &'a Balance<'a>,
@@ -46,15 +50,16 @@ impl<'a> Replay<'a> {
         let sources = Lists::group(network.size(), pairs.into_iter());
         let is_full = |node: usize| !balance.phases[node].is_dry();
         let touched = |&node: &usize| was_dry(node) && (is_full(node) || !sources[node].is_empty());
-        let mut nodes: Vec<usize> = (0..network.size()).filter(touched).collect();
-        let height = |node: usize| balance.pressure[node] - balance.air_at(node);
-        nodes.sort_by(|&a, &b| height(b).total_cmp(&height(a)));
+        let with_height = |node: usize| (node, balance.pressure[node] - balance.air_at(node));
+        let mut nodes: Vec<_> = (0..network.size()).filter(touched).map(with_height).collect();
+        nodes.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let nodes: Vec<usize> = nodes.into_iter().map(|(node, _)| node).collect();
 
         let (full, haste) = (vec![0.0; network.full_size()], vec![1.0; network.size()]);
         let (filled, reached) = (Vec::new(), Vec::new());
         let mut replay = Self { balance, sources, full, haste, filled, reached };
         for &node in nodes.iter().filter(|&&node| is_full(node)) {
-            replay.full[node] = first(|when| replay.fill_fraction(node, when) >= 1.0);
+            replay.full[node] = replay.time_to(node, 1.0);
             replay.filled.push((node, replay.full[node]));
         }
         if balance.is_exact() {
@@ -66,7 +71,7 @@ impl<'a> Replay<'a> {
         for node in nodes {
             let arrived = is_full(node) || balance.resin[node] >= ARRIVED * balance.capacity[node];
             if arrived && start.half_at[node].is_nan() {
-                let when = first(|when| replay.fill_fraction(node, when) >= ARRIVED);
+                let when = replay.time_to(node, ARRIVED);
                 replay.reached.push((node, when * replay.haste[node]));
             }
         }
@@ -94,6 +99,25 @@ impl<'a> Replay<'a> {
             self.haste[node] = haste;
             for &(from, volume) in &self.sources[node] {
                 onward[from] = [onward[from][0] + volume, onward[from][1] + volume * haste];
+            }
+        }
+    }
+
+    /// When a node that was not full reached a fill fraction; 1 if it never did.
+    fn time_to(&self, node: usize, fraction: f64) -> f64 {
+        let needed = fraction * self.balance.capacity[node] - self.balance.start.resin[node];
+        // Each round leaves out the sources that had not started by the last round's answer.
+        let mut when = 1.0;
+        loop {
+            let (mut rate, mut missed) = (0.0, 0.0);
+            for &(from, volume) in self.sources[node].iter().filter(|s| self.full[s.0] < when) {
+                let own = volume / (1.0 - self.full[from]).max(1e-12);
+                (rate, missed) = (rate + own, missed + own * self.full[from]);
+            }
+            match ((needed + missed) / rate).max(SOONEST) {
+                _ if needed <= 0.0 => return SOONEST,
+                earlier if earlier < when => when = earlier,
+                _ => return when,
             }
         }
     }

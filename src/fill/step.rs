@@ -45,7 +45,8 @@ pub(crate) struct Step {
     pub(super) injected_before: Vec<f64>,
     /// The conductances over the step.
     pub conductance: Arc<Conductance>,
-    /// For a stride, the part of it for which each node was full. Its mean pressure is known.
+    /// For a stride, the part of it for which each node was full. Unless that is empty, its mean
+    /// pressure is known.
     pub(super) share: Option<Vec<f64>>,
     /// Whether `conductance` holds at all times.
     pub(super) rigid: bool,
@@ -78,7 +79,8 @@ impl Step {
 
     /// The mean pressure, if the step has found it already.
     pub fn known_mean(&self) -> Option<MeanPressure> {
-        Some(MeanPressure { pressure: self.state.pressure.clone(), share: self.share.clone()? })
+        let share = self.share.clone().filter(|share| !share.is_empty())?;
+        Some(MeanPressure { pressure: self.state.pressure.clone(), share })
     }
 
     /// Whether the ports' readings are means over the step, until [`Self::solve`] is called.
@@ -125,7 +127,7 @@ impl Step {
         }
     }
 
-    /// The mean pressure of a sweep, which knows it on the front. `now` was solved with `factor`.
+    /// The mean pressure of a step that knows it on the front. `now` was solved with `factor`.
     fn mean(&self, now: &Balance, factor: &Factor) -> MeanPressure {
         let (state, network, dt) = (&self.state, now.network, self.clock.duration());
         let (mut pressure, mut share) = (now.pressure.clone(), now.share.clone());

@@ -27,7 +27,8 @@ pub(super) struct Stride {
     pub state: State,
     pub clock: Clock,
     pub conductance: Arc<Conductance>,
-    /// The part of the stride for which each node was full.
+    /// The part of the stride for which each node was full. Empty if the pressure is known only
+    /// about the front.
     pub share: Vec<f64>,
     pub pace: Pace,
 }
@@ -55,7 +56,7 @@ impl<'a> Strider<'a> {
             .filter(|p| **p == Phase::Air)
             .for_each(|p| *p = Phase::Full);
         all.relax(self.factor).ok()?;
-        all.look_at_end(self.factor);
+        all.look_at_end(self.factor, &Vec::from_iter(nodes.clone()));
         let wait = |node: usize| {
             let drive = all.at_end[node] - all.air_at(node);
             (drive > 1e-3 * all.at_end[node])

@@ -1,5 +1,7 @@
 //! Finds a case's places on the mesh.
 
+use std::cell::OnceCell;
+
 use glam::{DVec2, DVec3};
 
 use super::{Checked, chain, within};
@@ -18,11 +20,19 @@ pub(super) struct Part<'a> {
     /// The mesh's unit, in metres.
     pub scale: f64,
     pub bounds: [DVec3; 2],
+    /// Those of the triangles.
+    centres: OnceCell<Vec<DVec3>>,
 }
 
 impl<'a> Part<'a> {
     pub fn new(mesh: &'a Mesh, scale: f64) -> Self {
-        Self { mesh, surface: &mesh.surface, scale, bounds: mesh.surface.bounds() }
+        Self {
+            mesh,
+            surface: &mesh.surface,
+            scale,
+            bounds: mesh.surface.bounds(),
+            centres: OnceCell::new(),
+        }
     }
 
     /// Whether every node has the same z.
@@ -122,9 +132,10 @@ impl<'a> Part<'a> {
     /// The triangles of a zone's place, at least one.
     pub fn triangles(&self, place: Place, diameter: Option<f64>) -> Checked<Vec<usize>> {
         let centred = |inside: &dyn Fn(DVec3) -> bool| {
-            Ok((0..self.surface.triangles.len())
-                .filter(|&t| inside(self.surface.centre(t)))
-                .collect())
+            let all =
+                || (0..self.surface.triangles.len()).map(|t| self.surface.centre(t)).collect();
+            let centres = self.centres.get_or_init(all);
+            Ok((0..centres.len()).filter(|&t| inside(centres[t])).collect())
         };
         match (place, diameter) {
             (Place::Group(name), _) => self.group_triangles(name),
@@ -139,7 +150,12 @@ impl<'a> Part<'a> {
             (Place::Path(points), _) => {
                 let polygon: Vec<_> =
                     points.iter().map(|p| p.metres(self.scale).truncate()).collect();
-                centred(&|centre| encloses(&polygon, centre.truncate()))
+                let low = polygon.iter().copied().fold(DVec2::INFINITY, DVec2::min);
+                let high = polygon.iter().copied().fold(DVec2::NEG_INFINITY, DVec2::max);
+                let is_near = |at: DVec2| (at.cmpge(low) & at.cmple(high)).all();
+                centred(&|centre| {
+                    is_near(centre.truncate()) && encloses(&polygon, centre.truncate())
+                })
             }
         }
         .and_then(|triangles| self.not_empty(triangles, "triangle's centre"))

@@ -163,7 +163,11 @@ impl<'a> Knife<'a> {
         }
         points[end - cut.len()..].rotate_left(cut.len());
         let left = if from_left { middle - cut.len() } else { middle };
-        [left, points.len() - left - cut.len()]
+        // Along the cut, so that the part of it which a smaller block touches is one run of ranks.
+        let (halves, cut) = points.split_at_mut(points.len() - cut.len());
+        let along = best_axis(cut);
+        cut.sort_unstable_by_key(|point| (sortable(point.position[along]), point.node));
+        [left, halves.len() - left]
     }
 }
 

@@ -5,6 +5,7 @@
 //! out is the same, bit for bit, as if all had been.
 
 mod block;
+mod dense;
 mod dissection;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use super::Network;
 use block::Block;
+use dense::Dense;
 pub(super) use dissection::Dissection;
 use dissection::{WORTH_THREADS, split};
 
@@ -85,18 +87,18 @@ impl Factor {
         Self { matrix, tree, top: Block::default() }
     }
 
-    /// Makes it the factor of another matrix. `active` lists links in order, with their
+    /// Makes it the factor of another matrix. `links` has every link's
     /// conductance. `shared` counts the numbers that [`Role::Shared`] may have. `storage` is each
     /// node's uptake of resin per unit of time and pressure.
     pub fn update(
         &mut self,
         network: &Network,
-        active: &[(usize, f64)],
+        links: &[f64],
         role: impl Fn(usize) -> Role,
         shared: usize,
         storage: impl Fn(usize) -> f64,
     ) -> Result<(), Singular> {
-        self.set_matrix(network, active, role, storage);
+        self.set_matrix(network, links, role, storage);
         self.matrix.shared = shared;
         self.refresh()
     }
@@ -105,14 +107,14 @@ impl Factor {
     /// groups. A pair may come several times, to be added up.
     pub fn condense(
         network: &Network,
-        active: &[(usize, f64)],
+        links: &[f64],
         role: impl Fn(usize) -> Role,
         mut join: impl FnMut(usize, usize, f64),
     ) -> Result<(), Singular> {
         let mut factor = Self::new(network);
-        factor.set_matrix(network, active, role, |_| 0.0);
+        factor.set_matrix(network, links, role, |_| 0.0);
         let (matrix, first) = (&factor.matrix, network.full_size());
-        matrix.refresh(&mut factor.tree, 0)?;
+        matrix.refresh(&mut factor.tree, 0, &mut Dense::default())?;
         let direct = matrix.members.iter().flat_map(|&rank| {
             matrix.links(rank).map(move |(other, g)| (matrix.unknowns[rank], other, g))
         });
@@ -123,63 +125,95 @@ impl Factor {
         Ok(())
     }
 
+    /// Makes a node free or held, as from the next [`Self::refresh`].
+    pub fn set_free(&mut self, node: usize, is_free: bool) {
+        let rank = self.matrix.dissection.ranks[node];
+        self.set_unknown(rank as usize, if is_free { rank } else { HELD });
+    }
+
+    #[inline]
+    fn unknown(&self, node: usize) -> u32 {
+        self.matrix.unknowns[self.matrix.dissection.ranks[node] as usize]
+    }
+
+    #[inline]
+    pub fn is_free(&self, node: usize) -> bool {
+        (self.unknown(node) as usize) < self.matrix.unknowns.len()
+    }
+
+    pub fn is_held(&self, node: usize) -> bool {
+        self.unknown(node) == HELD
+    }
+
+    /// A node's neighbours, gates included, each with the conductance to it.
+    #[inline]
+    pub fn around(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
+        let Dissection { nodes, ranks, neighbours, .. } = &*self.matrix.dissection;
+        neighbours[ranks[node] as usize].iter().map(|&[other, link]| {
+            (nodes[other as usize] as usize, self.matrix.conductances[link as usize])
+        })
+    }
+
+    /// The flow into a node, without gravity.
+    #[inline]
+    pub fn inflow(&self, node: usize, pressure: &[f64]) -> f64 {
+        self.around(node).map(|(other, g)| g * (pressure[other] - pressure[node])).sum()
+    }
+
     fn set_matrix(
         &mut self,
         network: &Network,
-        active: &[(usize, f64)],
+        links: &[f64],
         role: impl Fn(usize) -> Role,
         storage: impl Fn(usize) -> f64,
     ) {
         self.matrix.members.clear();
-        for node in 0..network.full_size() {
-            let rank = self.matrix.dissection.ranks[node];
+        let dissection = Arc::clone(&self.matrix.dissection);
+        for (rank, node) in dissection.nodes.iter().map(|&node| node as usize).enumerate() {
             let unknown = match role(node) {
                 Role::Held => HELD,
-                Role::Free => rank,
+                Role::Free => rank as u32,
                 Role::Shared(group) => {
-                    self.matrix.members.push(rank as usize);
+                    self.matrix.members.push(rank);
                     (network.full_size() + group) as u32
                 }
             };
-            self.set_unknown(rank as usize, unknown);
+            if self.matrix.unknowns[rank] != unknown {
+                self.set_unknown(rank, unknown);
+            }
             let storage = storage(node);
-            if std::mem::replace(&mut self.matrix.storage[rank as usize], storage) != storage {
+            if std::mem::replace(&mut self.matrix.storage[rank], storage) != storage {
                 self.outdate(node);
             }
         }
-        let mut active = active.iter().peekable();
-        for link in 0..network.links.len() {
-            let conductance = active.next_if(|next| next.0 == link).map_or(0.0, |next| next.1);
-            self.set_link(network, link, conductance);
-        }
-    }
-
-    #[inline]
-    fn set_unknown(&mut self, rank: usize, unknown: u32) {
-        if std::mem::replace(&mut self.matrix.unknowns[rank], unknown) != unknown {
-            let Dissection { nodes, neighbours, .. } = &*self.matrix.dissection;
-            let around = neighbours[rank].iter().map(|&[other, _]| other as usize);
-            for rank in around.chain([rank]) {
-                outdate(&mut self.tree, &self.matrix.dissection, nodes[rank] as usize);
+        for (link, &conductance) in links.iter().enumerate() {
+            if std::mem::replace(&mut self.matrix.conductances[link], conductance) != conductance {
+                network.links[link].iter().for_each(|&node| self.outdate(node));
             }
         }
     }
 
-    #[inline]
-    fn set_link(&mut self, network: &Network, link: usize, conductance: f64) {
-        if std::mem::replace(&mut self.matrix.conductances[link], conductance) != conductance {
-            network.links[link].iter().for_each(|&node| self.outdate(node));
+    fn set_unknown(&mut self, rank: usize, unknown: u32) {
+        let Matrix { dissection, unknowns, .. } = &mut self.matrix;
+        unknowns[rank] = unknown;
+        let around = dissection.neighbours[rank].iter().map(|&[other, _]| other as usize);
+        for rank in around.filter(|&other| unknowns[other] as usize == other).chain([rank]) {
+            outdate(&mut self.tree, dissection, dissection.nodes[rank] as usize);
         }
     }
 
+    /// Notes a change in a node's conductances, which is in its block only if it is free.
     fn outdate(&mut self, node: usize) {
-        outdate(&mut self.tree, &self.matrix.dissection, node);
+        if self.is_free(node) {
+            outdate(&mut self.tree, &self.matrix.dissection, node);
+        }
     }
 
     /// Makes the blocks that have changed.
-    fn refresh(&mut self) -> Result<(), Singular> {
+    pub fn refresh(&mut self) -> Result<(), Singular> {
         let (matrix, first) = (&self.matrix, self.matrix.unknowns.len());
-        matrix.refresh(&mut self.tree, 0)?;
+        let dense = &mut Dense::default();
+        matrix.refresh(&mut self.tree, 0, dense)?;
         let (mut links, mut totals) = (Vec::new(), vec![0.0; matrix.shared]);
         for &rank in &matrix.members {
             let group = matrix.unknowns[rank] as usize - first;
@@ -188,7 +222,9 @@ impl Factor {
         }
         let groups = (first as u32..).take(matrix.shared).collect();
         let root = &self.tree[self.tree.len() - 1].block;
-        self.top = Block::new(groups, &links, &[root], |row| anchor(totals[row as usize - first]))?;
+        self.top = Block::new(dense, groups, &links, &[root], &|row| {
+            anchor(totals[row as usize - first])
+        })?;
         Ok(())
     }
 
@@ -199,20 +235,40 @@ impl Factor {
         let pairs = pairs.map(|(&node, &i)| (node as usize, i as usize));
         let mut change = vec![0.0; unknowns.len() + shared];
         pairs.clone().for_each(|(node, i)| change[i] += excess[node]);
-        let blocks = self.tree.iter().map(|branch| &branch.block).chain([&self.top]);
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                let mut scratch = Vec::new();
-                for block in blocks.clone() {
-                    block.forward(&mut change, &mut scratch);
-                }
-                for block in blocks.rev() {
-                    block.back(&mut change, &mut scratch);
-                }
-            },
-        );
+        self.solve(&mut change, &vec![true; self.tree.len()], &vec![true; self.tree.len()]);
         pairs.for_each(|(node, i)| pressure[node] += change[i]);
+    }
+
+    /// As [`Self::correct`] for the nodes that are `wanted`, each named once. It is quick if they
+    /// and the `excess` are in few blocks.
+    pub fn correct_some(&self, pressure: &mut [f64], excess: &[(usize, f64)], wanted: &[usize]) {
+        let Matrix { dissection, unknowns, shared, .. } = &self.matrix;
+        let mut change = vec![0.0; unknowns.len() + shared];
+        let [mut up, mut down] = [(); 2].map(|()| vec![false; self.tree.len()]);
+        let mark = |marks: &mut [bool], node: usize| {
+            let mut block = dissection.blocks[node] as usize;
+            while marks.get_mut(block).is_some_and(|mark| !std::mem::replace(mark, true)) {
+                block = dissection.parents[block];
+            }
+        };
+        for &(node, excess) in excess.iter().filter(|(node, _)| !self.is_held(*node)) {
+            change[self.unknown(node) as usize] += excess;
+            mark(&mut up, node);
+        }
+        let wanted = wanted.iter().copied().filter(|&node| !self.is_held(node));
+        wanted.clone().for_each(|node| mark(&mut down, node));
+        self.solve(&mut change, &up, &down);
+        wanted.for_each(|node| pressure[node] += change[self.unknown(node) as usize]);
+    }
+
+    /// Turns sources into pressures, by the blocks that are marked on the way `up` and `down`.
+    fn solve(&self, values: &mut [f64], up: &[bool], down: &[bool]) {
+        let [up, down] = [up, down].map(|marks| self.marked(marks).chain([&self.top]));
+        block::substitute(up, down.rev(), values);
+    }
+
+    fn marked(&self, marks: &[bool]) -> impl DoubleEndedIterator<Item = &Block> {
+        self.tree.iter().zip(marks).filter(|(_, mark)| **mark).map(|(branch, _)| &branch.block)
     }
 }
 
@@ -248,26 +304,38 @@ impl Matrix {
     }
 
     /// Makes the blocks of a tree that are not current. Its first block is number `first`.
-    fn refresh(&self, tree: &mut [Branch], first: usize) -> Result<(), Singular> {
+    fn refresh(
+        &self,
+        tree: &mut [Branch],
+        first: usize,
+        dense: &mut Dense,
+    ) -> Result<(), Singular> {
         let (number, is_large) = (first + tree.len() - 1, tree.len() >= WORTH_THREADS);
         let (left, right, own) = split(tree);
         if own.is_current && own.block.is_whole() {
             return Ok(());
         }
         let (Some(last), second) = (left.len().checked_sub(1), first + left.len()) else {
-            *own = self.branch(number, &[], true)?;
+            *own = self.branch(number, &[], true, dense)?;
             return Ok(());
         };
         if is_large && !left[last].is_current && !right[last].is_current {
-            let (a, b) = rayon::join(|| self.refresh(left, first), || self.refresh(right, second));
+            let (a, b) = rayon::join(
+                || self.refresh(left, first, dense),
+                || self.refresh(right, second, &mut Dense::default()),
+            );
             a.and(b)?;
         } else {
-            self.refresh(left, first)?;
-            self.refresh(right, second)?;
+            self.refresh(left, first, dense)?;
+            self.refresh(right, second, dense)?;
         }
         let (left, right) = (&mut left[last], &mut right[last]);
-        *own =
-            self.branch(number, &[&left.block, &right.block], left.is_soaked && right.is_soaked)?;
+        *own = self.branch(
+            number,
+            &[&left.block, &right.block],
+            left.is_soaked && right.is_soaked,
+            dense,
+        )?;
         // Far behind the front nothing changes, as a rule, or else everything does.
         if own.is_soaked {
             left.block.let_go();
@@ -276,7 +344,13 @@ impl Matrix {
         Ok(())
     }
 
-    fn branch(&self, number: usize, below: &[&Block], soaked: bool) -> Result<Branch, Singular> {
+    fn branch(
+        &self,
+        number: usize,
+        below: &[&Block],
+        soaked: bool,
+        dense: &mut Dense,
+    ) -> Result<Branch, Singular> {
         let ranks = self.dissection.ranks_in(number);
         let mut pivots = Vec::with_capacity(ranks.len());
         let mut links = Vec::with_capacity(6 * ranks.len());
@@ -288,10 +362,8 @@ impl Matrix {
         let around = |rank: usize| self.dissection.neighbours[rank].iter().map(|n| n[0] as usize);
         let is_soaked =
             soaked && pivots.len() == ranks.len() && ranks.flat_map(around).all(|n| is_free(&n));
-        let block = pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || Block::new(pivots, &links, below, |row| anchor(self.total(row as usize))),
-        )?;
+        let block =
+            Block::new(dense, pivots, &links, below, &|row| anchor(self.total(row as usize)))?;
         Ok(Branch { block, is_current: true, is_soaked })
     }
 }

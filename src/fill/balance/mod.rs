@@ -6,11 +6,13 @@
 //! for a span of any length, since pΔt is then the integrated pressure.
 
 mod bag;
+mod band;
 mod ports;
 
 use std::sync::Arc;
 
 use self::bag::Swelling;
+pub(super) use self::band::Band;
 use super::ports::GateState;
 use super::state::{Phase, State};
 use super::viscosity::{self, Ageing};
@@ -31,8 +33,9 @@ pub(super) struct Balance<'a> {
     /// Whether each gate is held at its pressure limit.
     pub limited: Vec<bool>,
     pub conductance: Arc<Conductance>,
-    /// The links that conduct, and the part of the span for which each node is full.
+    /// The links that conduct; after a solve on the [`Band`], only those that feed it.
     pub active: Vec<(usize, f64)>,
+    /// The part of the span for which each node is full. Empty after a solve on the band.
     pub share: Vec<f64>,
     pub inflow: Vec<f64>,
     /// The pore volume of each node at `pressure`.
@@ -41,7 +44,7 @@ pub(super) struct Balance<'a> {
     pub resin: Vec<f64>,
     /// The range of pressure that drives the flow.
     pub scale: f64,
-    /// The pressure at the very end, unless nodes may drain: then it is empty.
+    /// The pressure at the very end, about the front. It is empty if nodes may drain.
     pub at_end: Vec<f64>,
     /// Each pocket's region, and its pressure times volume.
     pockets: Vec<(usize, f64)>,
@@ -199,15 +202,20 @@ impl<'a> Balance<'a> {
         let is_empty = |node: usize| self.phases[node] == Phase::Empty;
         let is_beside =
             |node: usize| node < size && self.network.around(node).any(|(n, _)| is_empty(n));
-        self.active.retain(|&(link, g)| {
-            let [a, b] = self.network.links[link];
-            g >= 0.0 || !(is_empty(a) || is_empty(b) || (is_beside(a) && is_beside(b)))
-        });
+        if self.phases.contains(&Phase::Empty) {
+            self.active.retain(|&(link, g)| {
+                let [a, b] = self.network.links[link];
+                g >= 0.0 || !(is_empty(a) || is_empty(b) || (is_beside(a) && is_beside(b)))
+            });
+        }
     }
 
-    /// One Newton step for the present phases. Returns how far the pressures that
-    /// the laws were taken at are from the result, as a fraction of what matters.
-    pub fn relax(&mut self, factor: &mut Factor) -> Result<f64, Singular> {
+    /// Makes `factor` that of the present phases and pressures. Returns each node's excess of
+    /// inflow, and a node of each pocket that has an unknown pressure.
+    fn linearise(
+        &mut self,
+        factor: &mut Factor,
+    ) -> Result<(Vec<f64>, Vec<Option<usize>>), Singular> {
         let size = self.network.size();
         self.hold();
         if self.network.is_bagged() {
@@ -245,7 +253,15 @@ impl<'a> Balance<'a> {
             excess[size + gate] += self.settings[gate];
         }
         let shared = self.settings.len() + self.pockets.len();
-        factor.update(self.network, &self.active, |n| self.role(n), shared, |n| storage[n])?;
+        let links = self.network.spread(&self.active);
+        factor.update(self.network, &links, |n| self.role(n), shared, |n| storage[n])?;
+        Ok((excess, members))
+    }
+
+    /// One Newton step for the present phases. Returns how far the pressures that the laws were
+    /// taken at are from the result, as a fraction of what matters.
+    pub fn relax(&mut self, factor: &mut Factor) -> Result<f64, Singular> {
+        let (excess, members) = self.linearise(factor)?;
         let before = self.pressure.clone();
         factor.correct(&mut self.pressure, &excess);
         self.count_resin(&before);
@@ -269,30 +285,22 @@ impl<'a> Balance<'a> {
     /// Sets the flows and what they leave in each node, after a solve from the pressures `before`.
     fn count_resin(&mut self, before: &[f64]) {
         self.inflow = self.network.inflow(&self.active, &self.pressure, &self.share);
-        let (mut low, mut high) = (f64::INFINITY, 0.0_f64);
-        for (node, resin) in self.resin.iter_mut().enumerate() {
-            let pressure = self.pressure[node];
-            (low, high) = (low.min(pressure), high.max(pressure));
-            if let Some(slope) = self.bag.compliance.get(node) {
-                self.capacity[node] += slope * (pressure - before[node]);
-            }
-            *resin = match self.phases[node] {
-                Phase::Tied(_) | Phase::Bleeding(_) => self.capacity[node],
-                _ => self.start.resin[node] + self.dt * self.inflow[node],
-            };
+        for (node, slope) in self.bag.compliance.iter().enumerate() {
+            self.capacity[node] += slope * (self.pressure[node] - before[node]);
         }
-        self.scale = (high - low).max(1e-2 * high).max(1.0);
+        for node in 0..self.resin.len() {
+            self.resin[node] = self.holding(node);
+        }
+        self.scale = scale(self.pressure[..self.resin.len()].iter().copied());
     }
 
-    /// Finds the pressure at the end, when the nodes that filled take no more, from the factor of
-    /// the last solve.
-    pub fn look_at_end(&mut self, factor: &Factor) {
-        let mut excess = vec![0.0; self.inflow.len()];
-        for node in (0..self.was_full.len()).filter(|&node| !self.was_full[node]) {
-            excess[node] = self.inflow[node];
+    /// The resin that a node's inflow leaves in it.
+    #[inline]
+    fn holding(&self, node: usize) -> f64 {
+        match self.phases[node] {
+            Phase::Tied(_) | Phase::Bleeding(_) => self.capacity[node],
+            _ => self.start.resin[node] + self.dt * self.inflow[node],
         }
-        self.at_end.clone_from(&self.pressure);
-        factor.correct(&mut self.at_end, &excess);
     }
 
     /// Whether resin flows back out of a dry node, other than by links of negative conductance.
@@ -322,4 +330,11 @@ impl<'a> Balance<'a> {
     pub fn tolerance(&self) -> f64 {
         3.0 * self.network.model.tolerance
     }
+}
+
+/// The range of some pressures, unless that is too small to judge others by.
+fn scale(pressures: impl Iterator<Item = f64>) -> f64 {
+    let (low, high) =
+        pressures.fold((f64::INFINITY, 0.0_f64), |(low, high), p| (low.min(p), high.max(p)));
+    (high - low).max(1e-2 * high).max(1.0)
 }

@@ -3,18 +3,22 @@
 use std::fmt::Write;
 
 use super::Simulation;
-use crate::Case;
+use crate::{Case, Model};
+
+/// Widest fronts that leave the herringbone to one method or the other.
+const SWEEPS: usize = usize::MAX / 4;
+const STRIDES: usize = 60;
 
 /// Feed lines 10,000 times as permeable as the panel, with sensors between them.
-fn herringbone(gate: &str) -> String {
+fn herringbone(gate: &str, frames: usize) -> Model {
     let zone = |place: &str, permeability: f64| {
         format!(
             "[[zone]]\n{place}\npermeability = {permeability}\nporosity = 0.5\nthickness = 5e-3\n"
         )
     };
     let mut text = format!(
-        "mesh = {{ rectangle = [1, 0.5], size = 0.012 }}\nresin.viscosity = 0.1\noutput.frames = 0\n\
-         [[gate]]\nbox = [[-1, 0.24], [0, 0.26]]\n{gate}\n{}{}",
+        "mesh = {{ rectangle = [1, 0.5], size = 0.012 }}\nresin.viscosity = 0.1\n\
+         output.frames = {frames}\n[[gate]]\nbox = [[-1, 0.24], [0, 0.26]]\n{gate}\n{}{}",
         zone("", 1e-10),
         zone("box = [[0, 0.244], [0.9, 0.256]]", 1e-6)
     );
@@ -23,14 +27,14 @@ fn herringbone(gate: &str) -> String {
         text += &zone(&format!("path = {corners:?}"), 1e-6);
         writeln!(text, "[[sensor]]\nat = [{}, {}]", x + 0.18, 0.5 * (tip + 0.25)).unwrap();
     }
-    text
+    Case::from_toml(&text, ".").unwrap().model().unwrap()
 }
 
 #[test]
 fn strides_on_a_wide_front_give_the_sweep_s_times() {
     for gate in ["pressure = '1 barg'", "flow_rate = 1e-6"] {
-        let model = Case::from_toml(&herringbone(gate), ".").unwrap().model().unwrap();
-        let [(swept, exact), (strode, arrivals)] = [usize::MAX / 4, 60].map(|widest| {
+        let model = herringbone(gate, 0);
+        let [(swept, exact), (strode, arrivals)] = [SWEEPS, STRIDES].map(|widest| {
             let mut simulation = Simulation::with_widest_front(&model, widest);
             (simulation.finish().unwrap(), simulation.arrival_times())
         });
@@ -42,5 +46,30 @@ fn strides_on_a_wide_front_give_the_sweep_s_times() {
         let gaps = exact.iter().zip(arrivals).map(|(a, b)| a - b).chain(at_sensors);
         let worst = gaps.map(f64::abs).max_by(f64::total_cmp).unwrap() / fill_time;
         assert!(worst < 0.005, "{gate}: arrival times are up to {worst} of the fill time apart");
+    }
+}
+
+#[test]
+fn strides_on_a_wide_front_give_the_sweep_s_ages() {
+    let model = herringbone("pressure = '1 barg'", 3);
+    let [swept, strode] = [SWEEPS, STRIDES]
+        .map(|widest| Simulation::with_widest_front(&model, widest).finish().unwrap());
+    let ratio = strode.age.unwrap().mean / swept.age.unwrap().mean;
+    assert!((ratio - 1.0).abs() < 0.01, "the mean age is {ratio} of the sweep's");
+}
+
+#[test]
+fn threads_change_no_bit_of_a_run() {
+    let model = herringbone("flow_rate = 1e-6", 2);
+    for widest in [SWEEPS, STRIDES] {
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| {
+                let mut simulation = Simulation::with_widest_front(&model, widest);
+                let frames = simulation.advance_to(f64::INFINITY).unwrap();
+                format!("{frames:?} {:?}", simulation.summary().unwrap())
+            })
+        });
+        assert!(one == three, "with fronts up to {widest} nodes wide");
     }
 }

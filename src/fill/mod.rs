@@ -38,7 +38,7 @@ use sweep::{Reach, Stop, Sweep};
 pub(crate) use viscosity::{Ageing, needs_ages};
 
 /// The most nodes on a front that is kept dense. Beyond it strides are faster, and far smaller.
-pub(crate) const WIDEST_FRONT: usize = 1500;
+pub(crate) const WIDEST_FRONT: usize = 850;
 
 /// Where the caller wants a step to end. It has no bearing on the answer.
 #[derive(Debug, Clone, Copy)]

@@ -79,10 +79,13 @@ fn main() {
         plate.write(folder.path());
         std::fs::write(folder.path().join("case.toml"), format!("mesh.file = 'plate.msh'\n{case}"))
             .unwrap();
-        let [solve] = typical(|| [solve(&plate)]);
+        let (triangles, solve) = (plate.triangles.len(), solver(&plate));
         for &frames in frames {
-            let [seconds, memory] = typical(|| run(folder.path(), frames));
-            let (triangles, solves) = (plate.triangles.len(), seconds / solve);
+            // Each run is set against the solves next to it, since a machine's speed drifts.
+            let [seconds, solves, memory] = typical(|| {
+                let (before, [seconds, memory]) = (solve(), run(folder.path(), frames));
+                [seconds, 2.0 * seconds / (before + solve()), memory]
+            });
             println!(
                 "| {name} | {triangles} | {frames} | {seconds:.4} | {solves:.1} | {memory:.0} |"
             );
@@ -90,18 +93,21 @@ fn main() {
     }
 }
 
-/// The median, by its first figure in seconds, of as many tries as fit into a few seconds.
+/// Each figure's median over as many tries as fit into a few seconds, or five within a minute.
 fn typical<const N: usize>(mut measure: impl FnMut() -> [f64; N]) -> [f64; N] {
     let (start, mut tries) = (Instant::now(), Vec::new());
-    while tries.len() < 51 && start.elapsed() < Duration::from_secs(4) {
+    let patience = |tries: usize| Duration::from_secs(if tries < 5 { 60 } else { 8 });
+    while tries.len() < 51 && start.elapsed() < patience(tries.len()) {
         tries.push(measure());
     }
-    tries.sort_by(|a, b| a[0].total_cmp(&b[0]));
-    tries[(tries.len() - 1) / 2]
+    std::array::from_fn(|figure| {
+        tries.sort_by(|a, b| a[figure].total_cmp(&b[figure]));
+        tries[tries.len() / 2][figure]
+    })
 }
 
-/// The seconds that faer takes to analyse, factorise and solve the plate's matrix, on one thread.
-fn solve(plate: &Plate) -> f64 {
+/// Times faer as it analyses, factorises and solves the plate's matrix, on one thread.
+fn solver(plate: &Plate) -> impl Fn() -> f64 + use<> {
     let size = plate.nodes.len();
     let mut entries = Vec::new();
     for (a, b) in plate.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
@@ -109,9 +115,11 @@ fn solve(plate: &Plate) -> f64 {
         entries.extend(terms.map(|(row, column, value)| Triplet::new(row, column, value)));
     }
     let matrix = SparseColMat::try_new_from_triplets(size, size, &entries).unwrap();
-    let (volumes, start) = (Col::<f64>::ones(size), Instant::now());
-    std::hint::black_box(matrix.sp_cholesky(faer::Side::Lower).unwrap().solve(&volumes));
-    start.elapsed().as_secs_f64()
+    move || {
+        let (volumes, start) = (Col::<f64>::ones(size), Instant::now());
+        std::hint::black_box(matrix.sp_cholesky(faer::Side::Lower).unwrap().solve(&volumes));
+        start.elapsed().as_secs_f64()
+    }
 }
 
 /// The seconds that a run takes, and its peak memory in MiB.

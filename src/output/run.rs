@@ -102,19 +102,19 @@ impl<'a> FrameWriter<'a> {
         let mut frame = simulation.next_frame()?;
         while let Some(last) = frame {
             progress(simulation)?;
-            let (next, written) = rayon::join(|| simulation.next_frame(), || self.add(&last));
+            let (next, written) = rayon::join(|| simulation.next_frame(), || self.add(last));
             written?;
             frame = next?;
         }
         Ok(())
     }
 
-    fn add(&mut self, frame: &Frame) -> Result<()> {
+    fn add(&mut self, frame: Frame) -> Result<()> {
         for (series, grid) in SERIES {
-            grid(self.model, frame).write(&self.folder.join(series.frame(self.times.len())))?;
+            grid(self.model, &frame).write(&self.folder.join(series.frame(self.times.len())))?;
         }
-        self.fronts.add(frame)?;
-        self.report.add(frame);
+        self.fronts.add(&frame)?;
+        self.report.add(&frame);
         self.times.push(frame.time);
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::vtk::{Grid, Series};
 use crate::front::FrontChain;
 use crate::{Frame, Model};
 
-type MakeGrid = fn(&Model, &Frame) -> Grid;
+type MakeGrid = for<'a> fn(&'a Model, &'a Frame) -> Grid<'a>;
 
 pub(super) const SERIES: [(Series, MakeGrid); 5] = [
     (Series("mould"), mould),
@@ -14,29 +14,28 @@ pub(super) const SERIES: [(Series, MakeGrid); 5] = [
     (Series("iso_age"), iso_age),
 ];
 
-fn mould(model: &Model, frame: &Frame) -> Grid {
-    let zones: Vec<i32> = model.preforms.iter().map(|preform| preform.zone as i32).collect();
+fn mould<'a>(model: &'a Model, frame: &'a Frame) -> Grid<'a> {
     let mut grid = Grid::new(model.mesh.nodes(), model.mesh.triangles())
-        .on_points("pressure", frame.pressure.clone())
-        .on_points("fill_fraction", frame.fill_fraction.clone())
-        .on_points("arrival_time", frame.arrival_time.clone())
-        .on_points("age", frame.age.clone())
-        .on_points("injection_time", frame.injection_time.clone())
-        .on_points("dry_spot", frame.dry_spot.clone())
-        .on_cells("velocity", 3, frame.velocity.as_flattened().to_vec())
-        .on_cells("thickness", 1, frame.thickness.clone())
-        .on_cells("fibre_fraction", 1, frame.fibre_fraction.clone())
-        .on_cells("zone", 1, zones);
+        .on_points("pressure", frame.pressure.iter().copied())
+        .on_points("fill_fraction", frame.fill_fraction.iter().copied())
+        .on_points("arrival_time", frame.arrival_time.iter().copied())
+        .on_points("age", frame.age.iter().copied())
+        .on_points("injection_time", frame.injection_time.iter().copied())
+        .on_points("dry_spot", frame.dry_spot.iter().copied())
+        .on_cells("velocity", frame.velocity.iter().copied())
+        .on_cells("thickness", frame.thickness.iter().copied())
+        .on_cells("fibre_fraction", frame.fibre_fraction.iter().copied())
+        .on_cells("zone", model.preforms.iter().map(|preform| preform.zone as i32));
     for (name, field) in [("viscosity", &frame.viscosity), ("cure", &frame.cure)] {
         if let Some(values) = field {
-            grid = grid.on_points(name, values.clone());
+            grid = grid.on_points(name, values.iter().copied());
         }
     }
     grid
 }
 
 /// Chains as line cells. Each cell has the number of its chain.
-fn lines<'a>(chains: impl Iterator<Item = &'a FrontChain>) -> Grid {
+fn lines<'a>(chains: impl Iterator<Item = &'a FrontChain>) -> Grid<'a> {
     let (mut points, mut cells, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
     for (chain, number) in chains.zip(0_i32..) {
         let first = points.len();
@@ -44,20 +43,20 @@ fn lines<'a>(chains: impl Iterator<Item = &'a FrontChain>) -> Grid {
         cells.extend((first + 1..points.len()).map(|point| [point - 1, point]));
         numbers.resize(cells.len(), number);
     }
-    Grid::new(points.into_iter(), &cells).on_cells("chain", 1, numbers)
+    Grid::new(points.into_iter(), cells).on_cells("chain", numbers.into_iter())
 }
 
-fn front(_: &Model, frame: &Frame) -> Grid {
+fn front<'a>(_: &Model, frame: &'a Frame) -> Grid<'a> {
     lines(frame.fronts.chains.iter())
 }
 
-fn iso_age(_: &Model, frame: &Frame) -> Grid {
+fn iso_age<'a>(_: &Model, frame: &'a Frame) -> Grid<'a> {
     let all = &frame.fronts.iso_age;
     let ages = all.iter().flat_map(|line| std::iter::repeat_n(line.age, line.chain.line.len()));
-    lines(all.iter().map(|line| &line.chain)).on_points("age", ages.collect::<Vec<f64>>())
+    lines(all.iter().map(|line| &line.chain)).on_points("age", Vec::from_iter(ages).into_iter())
 }
 
-fn sawtooth(model: &Model, frame: &Frame) -> Grid {
+fn sawtooth<'a>(model: &'a Model, frame: &Frame) -> Grid<'a> {
     let edges = &frame.fronts.sawtooth;
     let mut nodes = edges.as_flattened().to_vec();
     nodes.sort_unstable();
@@ -66,13 +65,13 @@ fn sawtooth(model: &Model, frame: &Frame) -> Grid {
         .iter()
         .map(|edge| edge.map(|node| nodes.partition_point(|&other| other < node)))
         .collect();
-    Grid::new(nodes.iter().map(|&node| model.mesh.surface.nodes[node].into()), &cells)
+    Grid::new(nodes.into_iter().map(|node| model.mesh.surface.nodes[node].into()), cells)
 }
 
-fn particles(_: &Model, frame: &Frame) -> Grid {
+fn particles<'a>(_: &Model, frame: &'a Frame) -> Grid<'a> {
     let all = &frame.particles;
     let cells: Vec<[usize; 1]> = (0..all.len()).map(|point| [point]).collect();
-    Grid::new(all.iter().map(|particle| particle.position), &cells)
-        .on_points("age", all.iter().map(|particle| particle.age).collect::<Vec<f64>>())
-        .on_points("gate", all.iter().map(|particle| particle.gate as i32).collect::<Vec<i32>>())
+    Grid::new(all.iter().map(|particle| particle.position), cells)
+        .on_points("age", all.iter().map(|particle| particle.age))
+        .on_points("gate", all.iter().map(|particle| particle.gate as i32))
 }

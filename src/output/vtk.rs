@@ -6,68 +6,100 @@ use std::path::{Path, PathBuf};
 
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
-use vtkio::model::{CellType, IOBuffer};
-use vtkio::xml::ScalarType;
 
 use crate::Result;
 
-/// Points, cells of one kind, and fields on them.
-///
-/// It streams vtkio's arrays out itself. vtkio's writer passes them through an XML escaper, which
-/// takes longer than the run, and leaves out the counts of an empty grid, which VTK then refuses.
-#[derive(Debug, Clone)]
-pub(crate) struct Grid {
-    points: Array,
-    cells: [Array; 3],
-    point_data: Vec<Array>,
-    cell_data: Vec<Array>,
+/// Points, cells of one kind, and fields on them. They are streamed out, with no copy.
+pub(crate) struct Grid<'a> {
+    /// The numbers of points and of cells.
+    counts: [usize; 2],
+    points: Array<'a>,
+    cells: [Array<'a>; 3],
+    point_data: Vec<Array<'a>>,
+    cell_data: Vec<Array<'a>>,
 }
 
-#[derive(Debug, Clone)]
-struct Array {
-    name: String,
-    components: u32,
-    values: IOBuffer,
+/// Writes one `DataArray`.
+type Array<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+
+/// What a point or a cell may have.
+pub(crate) trait Value: Copy {
+    /// VTK's name for its components' type.
+    const KIND: &str;
+    const COMPONENTS: usize = 1;
+
+    /// Fills as many `bytes` as it is long, little end first.
+    fn put(self, bytes: &mut [u8]);
 }
 
-impl Grid {
+macro_rules! scalars {
+    ($($number:ty: $kind:literal),*) => {$(
+        impl Value for $number {
+            const KIND: &str = $kind;
+
+            fn put(self, bytes: &mut [u8]) {
+                bytes.copy_from_slice(&self.to_le_bytes());
+            }
+        }
+    )*};
+}
+scalars!(f64: "Float64", i32: "Int32", u32: "UInt32", u8: "UInt8");
+
+impl Value for [f64; 3] {
+    const KIND: &str = f64::KIND;
+    const COMPONENTS: usize = 3;
+
+    fn put(self, bytes: &mut [u8]) {
+        bytes.copy_from_slice(self.map(f64::to_le_bytes).as_flattened());
+    }
+}
+
+impl<'a> Grid<'a> {
     /// Each cell has `N` points: it is a vertex, a line or a triangle.
     pub fn new<const N: usize>(
-        points: impl Iterator<Item = [f64; 3]>,
-        cells: &[[usize; N]],
+        points: impl ExactSizeIterator<Item = [f64; 3]> + 'a,
+        cells: impl AsRef<[[usize; N]]> + 'a,
     ) -> Self {
-        let kind = [CellType::Vertex, CellType::Line, CellType::Triangle][N - 1];
-        let connectivity: Vec<i32> = cells.as_flattened().iter().map(|&n| n as i32).collect();
-        let offsets: Vec<i32> = (1..=cells.len()).map(|cell| (N * cell) as i32).collect();
+        let (count, vtk_type) = (cells.as_ref().len(), [1_u8, 3, 5][N - 1]);
+        let corner = move |index: usize| cells.as_ref().as_flattened()[index] as i32;
         Self {
-            points: Array::new("Points", 3, points.collect::<Vec<_>>().into_flattened()),
+            counts: [points.len(), count],
+            points: array("Points", points),
             cells: [
-                Array::new("connectivity", 1, connectivity),
-                Array::new("offsets", 1, offsets),
-                Array::new("types", 1, vec![kind as u8; cells.len()]),
+                array("connectivity", (0..N * count).map(corner)),
+                array("offsets", (0..count).map(|cell| (N * (cell + 1)) as i32)),
+                array("types", std::iter::repeat_n(vtk_type, count)),
             ],
             point_data: Vec::new(),
             cell_data: Vec::new(),
         }
     }
 
-    pub fn on_points(mut self, name: &str, values: impl Into<IOBuffer>) -> Self {
-        self.point_data.push(Array::new(name, 1, values));
+    pub fn on_points(
+        mut self,
+        name: &'static str,
+        values: impl ExactSizeIterator<Item: Value> + 'a,
+    ) -> Self {
+        self.point_data.push(array(name, values));
         self
     }
 
-    pub fn on_cells(mut self, name: &str, components: u32, values: impl Into<IOBuffer>) -> Self {
-        self.cell_data.push(Array::new(name, components, values));
+    pub fn on_cells(
+        mut self,
+        name: &'static str,
+        values: impl ExactSizeIterator<Item: Value> + 'a,
+    ) -> Self {
+        self.cell_data.push(array(name, values));
         self
     }
 
     pub fn write(self, path: &Path) -> Result<()> {
-        let (points, cells) = (self.points.values.len() / 3, self.cells[1].values.len());
+        let [points, cells] = self.counts;
         let sections = [
-            ("PointData", &self.point_data[..]),
-            ("CellData", &self.cell_data),
-            ("Points", std::slice::from_ref(&self.points)),
-            ("Cells", &self.cells),
+            ("PointData", self.point_data),
+            ("CellData", self.cell_data),
+            ("Points", vec![self.points]),
+            ("Cells", self.cells.into()),
         ];
         super::folder::stream_whole(path, |file| {
             writeln!(
@@ -78,7 +110,7 @@ impl Grid {
             )?;
             for (tag, arrays) in sections {
                 writeln!(file, "<{tag}>")?;
-                arrays.iter().try_for_each(|array| array.write(file))?;
+                arrays.into_iter().try_for_each(|array| array(file))?;
                 writeln!(file, "</{tag}>")?;
             }
             writeln!(file, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
@@ -86,28 +118,27 @@ impl Grid {
     }
 }
 
-impl Array {
-    fn new(name: &str, components: u32, values: impl Into<IOBuffer>) -> Self {
-        Self { name: quick_xml::escape::escape(name).into(), components, values: values.into() }
-    }
-
-    /// In base 64, since NaN survives only in binary.
-    fn write(&self, file: &mut dyn Write) -> io::Result<()> {
-        let Self { name, components, values } = self;
-        let kind = ScalarType::from(values.scalar_type());
-        write!(file, "<DataArray type=\"{kind:?}\" Name=\"{name}\" format=\"binary\"")?;
-        if *components > 1 {
-            write!(file, " NumberOfComponents=\"{components}\"")?;
+/// In base 64, since NaN survives only in binary.
+fn array<'a, V: Value>(
+    name: &'static str,
+    mut values: impl ExactSizeIterator<Item = V> + 'a,
+) -> Array<'a> {
+    Box::new(move |file| {
+        write!(file, "<DataArray type=\"{}\" Name=\"{name}\" format=\"binary\"", V::KIND)?;
+        if V::COMPONENTS > 1 {
+            write!(file, " NumberOfComponents=\"{}\"", V::COMPONENTS)?;
         }
         write!(file, ">")?;
-        let mut encoder = EncoderWriter::new(file, &STANDARD);
-        encoder.write_all(&(values.num_bytes() as u64).to_le_bytes())?;
-        vtkio::match_buf!(values, values => for chunk in values.chunks(3072) {
-            let bytes: Vec<_> = chunk.iter().map(|value| value.to_le_bytes()).collect();
-            encoder.write_all(bytes.as_flattened())?;
-        });
+        let (mut encoder, size) = (EncoderWriter::new(file, &STANDARD), size_of::<V>());
+        encoder.write_all(&((values.len() * size) as u64).to_le_bytes())?;
+        let mut buffer = vec![0; 768 * size];
+        while values.len() > 0 {
+            let bytes = &mut buffer[..values.len().min(768) * size];
+            bytes.chunks_exact_mut(size).zip(&mut values).for_each(|(at, value)| value.put(at));
+            encoder.write_all(bytes)?;
+        }
         writeln!(encoder.finish()?, "</DataArray>")
-    }
+    })
 }
 
 /// A time series: `NAME.pvd`, with its frames in the folder `NAME`.

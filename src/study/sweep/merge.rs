@@ -49,8 +49,9 @@ impl Sweep {
         let maps = maps.fields(findings.results);
         if !maps.is_empty() {
             let grid = Grid::new(self.base.mesh.nodes(), self.base.mesh.triangles());
-            let grid =
-                maps.iter().fold(grid, |grid, (name, values)| grid.on_points(name, values.clone()));
+            let grid = maps
+                .iter()
+                .fold(grid, |grid, (name, values)| grid.on_points(name, values.iter().copied()));
             grid.write(&store.folder.join(MAPS))?;
         }
         self.write_page(&store.folder.join(REPORT), &findings, &maps)?;

@@ -9,20 +9,15 @@ use crate::fill::State;
 /// it is full. In between, the angle decides.
 pub(super) fn arrival_times(state: &State) -> Vec<f64> {
     let (surface, half) = (&state.network.surface, &state.half_at);
+    // Triangles count by how far behind the node they lie, so that a near tie decides nothing.
     let heading = |node: usize| -> DVec3 {
-        let behind = |&&t: &&usize| {
-            surface.triangles[t].iter().all(|&n| half[n] <= half[node] * (1.0 + 1e-6))
+        let weighed = |&t: &usize| {
+            let leads = surface.triangles[t].map(|n| half[n] - half[node]);
+            let terms = surface.gradients(t).into_iter().zip(leads);
+            let behind = -leads.iter().sum::<f64>();
+            (behind > 0.0).then(|| behind * terms.map(|(slope, lead)| lead * slope).sum::<DVec3>())
         };
-        let gradient = |&t: &usize| -> DVec3 {
-            let terms = surface.gradients(t).into_iter().zip(surface.triangles[t]);
-            terms.map(|(gradient, n)| (half[n] - half[node]) * gradient).sum()
-        };
-        surface.node_triangles[node]
-            .iter()
-            .filter(behind)
-            .map(gradient)
-            .sum::<DVec3>()
-            .normalize_or_zero()
+        surface.node_triangles[node].iter().filter_map(weighed).sum::<DVec3>().normalize_or_zero()
     };
     let mut times = half.clone();
     for edge in (0..surface.edges.len()).filter(|&edge| surface.is_wall(edge)) {

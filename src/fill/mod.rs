@@ -13,6 +13,7 @@ mod phases;
 mod ports;
 mod replay;
 mod schur;
+mod source;
 mod split;
 mod state;
 mod step;

@@ -6,7 +6,7 @@ use super::viscosity::needs_ages;
 
 /// The part of the fill time that an exact stride may take, over the root of the tolerance. The
 /// times of the events in it are good to a quarter of its length.
-const EXACT_STRIDE: f64 = 0.7;
+const EXACT_STRIDE: f64 = 0.5;
 /// A stride's mean flow over its first, roughly.
 const SLOWING: f64 = 0.95;
 

@@ -1,27 +1,29 @@
 //! When, within one stride, each node was reached and filled.
 //!
-//! A stride gives only the volume that passed along each link. Taking that as steady from the
+//! A stride gives only the volume that passed along each link. Taking that as smooth from the
 //! moment its upstream node filled, and going downstream, puts the events in order. It is exact for
 //! a straight front. Where fronts meet each other or a wall, the flow stops early: the pressure
 //! tells when, and the events upstream are brought forward to match. Times here are parts of the
 //! stride's volume, from 0 to 1.
 
+use glam::DVec2;
+
 use super::balance::Balance;
+use super::source::{Source, sources};
 use super::state::ARRIVED;
 use super::step::Clock;
 use crate::mesh::Lists;
 
 /// A node's last pressure over its mean since it filled, at the least. It is 2 behind a steady
 /// front, and would be 1 only if the front vanished all at once.
-const RISE: f64 = 1.25;
+const RISE: f64 = 1.3;
 
 /// No event is quite at the start, where it would count as the last stride's.
 const SOONEST: f64 = 4e-6;
 
 pub(super) struct Replay<'a> {
     balance: &'a Balance<'a>,
-    /// Each node's upstream neighbours, with the volume that came from each.
-    sources: Lists<(usize, f64)>,
+    sources: Lists<Source>,
     /// When each node began to pass resin on.
     full: Vec<f64>,
     /// The factor that brings each node's events forward.
@@ -36,18 +38,7 @@ impl<'a> Replay<'a> {
     pub fn new(balance: &'a Balance<'a>, clock: Clock) -> Self {
         let Balance { network, start, .. } = *balance;
         let was_dry = |node: usize| balance.was_full.get(node) == Some(&false);
-        let mut pairs = Vec::new();
-        for &(link, conductance) in &balance.active {
-            let [a, b] = network.links[link];
-            if was_dry(a) || was_dry(b) {
-                let flow = network.flow(conductance, [a, b], &balance.pressure, &balance.share);
-                let (from, to) = if flow > 0.0 { (a, b) } else { (b, a) };
-                if was_dry(to) {
-                    pairs.push((to, (from, flow.abs() * balance.dt)));
-                }
-            }
-        }
-        let sources = Lists::group(network.size(), pairs.into_iter());
+        let sources = sources(balance, clock);
         let is_full = |node: usize| !balance.phases[node].is_dry();
         let touched = |&node: &usize| was_dry(node) && (is_full(node) || !sources[node].is_empty());
         let with_height = |node: usize| (node, balance.pressure[node] - balance.air_at(node));
@@ -97,7 +88,8 @@ impl<'a> Replay<'a> {
                 }
             }
             self.haste[node] = haste;
-            for &(from, volume) in &self.sources[node] {
+            for &Source { from, volume, .. } in self.sources[node].iter().filter(|s| s.volume > 0.0)
+            {
                 onward[from] = [onward[from][0] + volume, onward[from][1] + volume * haste];
             }
         }
@@ -106,31 +98,38 @@ impl<'a> Replay<'a> {
     /// When a node that was not full reached a fill fraction; 1 if it never did.
     fn time_to(&self, node: usize, fraction: f64) -> f64 {
         let needed = fraction * self.balance.capacity[node] - self.balance.start.resin[node];
-        // Each round leaves out the sources that had not started by the last round's answer.
-        let mut when = 1.0;
-        loop {
-            let (mut rate, mut missed) = (0.0, 0.0);
-            for &(from, volume) in self.sources[node].iter().filter(|s| self.full[s.0] < when) {
-                let own = volume / (1.0 - self.full[from]).max(1e-12);
-                (rate, missed) = (rate + own, missed + own * self.full[from]);
-            }
-            match ((needed + missed) / rate).max(SOONEST) {
-                _ if needed <= 0.0 => return SOONEST,
-                earlier if earlier < when => when = earlier,
-                _ => return when,
+        if needed <= 0.0 {
+            return SOONEST;
+        }
+        // Newton's method, kept between the times that are known to be too early and late enough.
+        let (mut early, mut late, mut when) = (0.0, 1.0, 1.0);
+        for _ in 0..20 {
+            let [volume, rate] = self.received(node, when);
+            *(if volume < needed { &mut early } else { &mut late }) = when;
+            let (last, next) = (when, when - (volume - needed) / rate);
+            when = if (early..=late).contains(&next) { next } else { 0.5 * (early + late) };
+            if (when - last).abs() < SOONEST {
+                break;
             }
         }
+        when.max(SOONEST)
+    }
+
+    /// The volume that has come to a node by `when`, and its rate then.
+    fn received(&self, node: usize, when: f64) -> [f64; 2] {
+        let [mut passed, mut pressed] = [DVec2::ZERO; 2];
+        for source in self.sources[node].iter().filter(|source| self.full[source.from] < when) {
+            passed += DVec2::from(source.passed(self.full[source.from], when));
+            pressed += DVec2::from(source.pressed(self.full[source.from], when));
+        }
+        if pressed.x > passed.x.max(0.0) { pressed.into() } else { passed.into() }
     }
 
     fn fill_fraction(&self, node: usize, when: f64) -> f64 {
         if self.balance.was_full[node] {
             return 1.0;
         }
-        let passed = |&(from, volume): &(usize, f64)| {
-            volume * (when - self.full[from]).max(0.0) / (1.0 - self.full[from]).max(1e-12)
-        };
-        let resin =
-            self.balance.start.resin[node] + self.sources[node].iter().map(passed).sum::<f64>();
+        let resin = self.balance.start.resin[node] + self.received(node, when)[0];
         (resin / self.balance.capacity[node]).min(1.0)
     }
 

@@ -38,8 +38,11 @@ use strider::{Stride, Strider};
 use sweep::{Reach, Stop, Sweep};
 pub(crate) use viscosity::{Ageing, needs_ages};
 
-/// The most nodes on a front that is kept dense. Beyond it strides are faster, and far smaller.
-pub(crate) const WIDEST_FRONT: usize = 850;
+/// The most nodes on a front that is kept dense, in a mesh of `nodes`. Beyond it strides are faster:
+/// for each node, a sweep costs the square of the width, and a sparse factor the root of the count.
+pub(crate) fn widest_front(nodes: usize) -> usize {
+    (60.0 * (nodes as f64).powf(0.25)).max(850.0) as usize
+}
 
 /// Where the caller wants a step to end. It has no bearing on the answer.
 #[derive(Debug, Clone, Copy)]

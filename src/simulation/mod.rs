@@ -113,7 +113,7 @@ impl Simulation {
                 InputError::new(cause, "make it longer, use `frames`, or give a `stop.time`");
             return Err(error.at("output.interval").into());
         }
-        Ok(Self::with_widest_front(model, fill::WIDEST_FRONT))
+        Ok(Self::with_widest_front(model, fill::widest_front(model.mesh.nodes().len())))
     }
 
     pub(crate) fn with_widest_front(model: &Model, widest: usize) -> Self {

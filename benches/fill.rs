@@ -10,12 +10,11 @@ use std::time::{Duration, Instant};
 use faer::prelude::*;
 use faer::sparse::{SparseColMat, Triplet};
 
-#[path = "../tests/suite/common.rs"]
-#[allow(dead_code)]
-mod common;
+#[path = "../tests/suite/plate.rs"]
+mod plate;
 mod support;
 
-use common::Plate;
+use plate::Plate;
 
 /// The command's own, so that the solve that it is measured against has no handicap.
 #[global_allocator]

@@ -9,6 +9,8 @@ use wetout::Case;
 #[path = "../tests/suite/common.rs"]
 #[expect(dead_code, reason = "the tests use the rest")]
 mod common;
+#[path = "../tests/suite/plate.rs"]
+mod plate;
 #[path = "../tests/suite/formats/writers.rs"]
 mod writers;
 

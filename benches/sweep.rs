@@ -5,6 +5,8 @@
 #[path = "../tests/suite/common.rs"]
 #[allow(dead_code)]
 mod common;
+#[path = "../tests/suite/plate.rs"]
+mod plate;
 mod support;
 
 use common::{CHANNEL_CASE, Plate};

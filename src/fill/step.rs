@@ -34,7 +34,7 @@ impl Clock {
     }
 }
 
-/// One step, owned, so that its pressures can be found while the fill goes on.
+/// One step, with all that its pressures are found from.
 #[derive(Debug)]
 pub(crate) struct Step {
     pub state: State,

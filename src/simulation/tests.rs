@@ -1,15 +1,20 @@
 //! Strides on a wide front, against the sweep that they stand in for.
 
+#[path = "../../tests/suite/plate.rs"]
+mod plate;
+
 use std::fmt::Write;
 
 use super::Simulation;
 use crate::{Case, Model};
+use plate::Plate;
 
 /// Widest fronts that leave the herringbone to one method or the other.
 const SWEEPS: usize = usize::MAX / 4;
 const STRIDES: usize = 60;
 
-/// Feed lines 10,000 times as permeable as the panel, with sensors between them.
+/// Feed lines 10,000 times as permeable as the panel, with sensors between them. Their ragged
+/// borders have links of negative conductance.
 fn herringbone(gate: &str, frames: usize) -> Model {
     let zone = |place: &str, permeability: f64| {
         format!(
@@ -17,7 +22,7 @@ fn herringbone(gate: &str, frames: usize) -> Model {
         )
     };
     let mut text = format!(
-        "mesh = {{ rectangle = [1, 0.5], size = 0.012 }}\nresin.viscosity = 0.1\n\
+        "mesh.file = 'plate.msh'\nresin.viscosity = 0.1\n\
          output.frames = {frames}\n[[gate]]\nbox = [[-1, 0.24], [0, 0.26]]\n{gate}\n{}{}",
         zone("", 1e-10),
         zone("box = [[0, 0.244], [0.9, 0.256]]", 1e-6)
@@ -27,7 +32,9 @@ fn herringbone(gate: &str, frames: usize) -> Model {
         text += &zone(&format!("path = {corners:?}"), 1e-6);
         writeln!(text, "[[sensor]]\nat = [{}, {}]", x + 0.18, 0.5 * (tip + 0.25)).unwrap();
     }
-    Case::from_toml(&text, ".").unwrap().model().unwrap()
+    let folder = tempfile::tempdir().unwrap();
+    Plate::new([1.0, 0.5], [100, 50]).jittered(6).write(folder.path());
+    Case::from_toml(&text, folder.path()).unwrap().model().unwrap()
 }
 
 #[test]

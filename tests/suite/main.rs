@@ -17,5 +17,6 @@ mod layers;
 mod mesh_checks;
 mod mould;
 mod peer_meshes;
+mod plate;
 mod ports;
 mod studies;

@@ -64,9 +64,8 @@ impl Dissection {
         let (mut ranks, mut blocks, mut starts) = (vec![0; full_size], vec![0; full_size], vec![0]);
         for (block, size) in sizes.into_iter().enumerate() {
             starts.push(starts[block] + size);
-            for rank in starts[block]..starts[block + 1] {
-                let node = nodes[rank] as usize;
-                (ranks[node], blocks[node]) = (rank as u32, block as u32);
+            for (rank, &node) in (starts[block]..).zip(&nodes[starts[block]..][..size]) {
+                (ranks[node as usize], blocks[node as usize]) = (rank as u32, block as u32);
             }
         }
         let both_ways = network.links.iter().zip(0..).flat_map(|(ends, link)| {

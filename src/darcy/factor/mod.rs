@@ -87,9 +87,9 @@ impl Factor {
         Self { matrix, tree, top: Block::default() }
     }
 
-    /// Makes it the factor of another matrix. `links` has every link's
-    /// conductance. `shared` counts the numbers that [`Role::Shared`] may have. `storage` is each
-    /// node's uptake of resin per unit of time and pressure.
+    /// Makes it the factor of another matrix. `links` has every link's conductance. `shared` counts
+    /// the numbers that [`Role::Shared`] may have. `storage` is each node's uptake of resin per unit
+    /// of time and pressure.
     pub fn update(
         &mut self,
         network: &Network,

@@ -91,6 +91,11 @@ impl<'a> Flow<'a> {
     pub(super) fn drop(&self, from: usize, to: usize) -> f64 {
         self.network.flow(1.0, [from, to], &self.mean.pressure, &self.mean.share)
     }
+
+    /// The mean flow in a link. Where its conductance is negative, that is up the potential.
+    pub(super) fn in_link(&self, link: usize, from: usize, to: usize) -> f64 {
+        self.step.conductance.links[link] * self.drop(from, to)
+    }
 }
 
 fn passages(step: &Step) -> Vec<Passage> {

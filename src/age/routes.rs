@@ -2,7 +2,10 @@
 
 use glam::DVec3;
 
-use crate::darcy::Network;
+use crate::darcy::{Network, dry_transmissibility};
+
+/// The ratio of two triangles' transmissibilities from which their border counts as a jump.
+const JUMP: f64 = 3.0;
 
 /// The triangle beyond a side, and which of its corners the side's two ends are.
 #[derive(Debug, Clone, Copy)]
@@ -13,8 +16,10 @@ pub(super) struct Door {
 
 #[derive(Debug)]
 pub(crate) struct Routes {
-    /// Each triangle's. A wall or a junction has none, and none leads to a triangle at a port.
+    /// Each triangle's. A wall, a junction or a jump has none, and none leads to a triangle at a port.
     pub(super) doors: Vec<[Option<Door>; 3]>,
+    /// Whether each node lies on a jump in permeability.
+    pub(super) at_jump: Vec<bool>,
     /// The nodes, with neighbours close together.
     pub(super) nodes: Vec<usize>,
 }
@@ -26,19 +31,36 @@ impl Routes {
         let inlets = (0..model.gates.len()).flat_map(|gate| network.inlets(gate));
         let outlets = model.vents.iter().flat_map(|vent| vent.nodes.iter().copied());
         inlets.chain(outlets).for_each(|node| at_port[node] = true);
+        let at_jump = jumps(network);
         let door = |t: usize, side: usize| {
-            let [a, b] = surface.edge_triangles[surface.triangle_edges[t][side]] else {
+            let edge = surface.triangle_edges[t][side];
+            let [a, b] = surface.edge_triangles[edge] else {
                 return None;
             };
             let beyond = a + b - t;
             let corner = |k: usize| surface.corner(beyond, surface.triangles[t][(side + k) % 3]);
             let door =
                 Door { triangle: beyond as u32, corners: [corner(1) as u8, corner(2) as u8] };
-            surface.triangles[beyond].iter().all(|&node| !at_port[node]).then_some(door)
+            let is_jump = surface.edges[edge].iter().all(|&node| at_jump[node]);
+            let leads_to_port = surface.triangles[beyond].iter().any(|&node| at_port[node]);
+            (!is_jump && !leads_to_port).then_some(door)
         };
         let doors = (0..surface.triangles.len()).map(|t| [0, 1, 2].map(|side| door(t, side)));
-        Self { doors: doors.collect(), nodes: z_order(&surface.nodes) }
+        Self { doors: doors.collect(), at_jump, nodes: z_order(&surface.nodes) }
     }
+}
+
+/// Which nodes have triangles of far different transmissibility around them.
+fn jumps(network: &Network) -> Vec<bool> {
+    let mut ranges = vec![[f64::INFINITY, 0.0]; network.size()];
+    for (t, nodes) in network.surface.triangles.iter().enumerate() {
+        let [xx, yy, _] = dry_transmissibility(&network.model, t);
+        for &node in nodes {
+            let [least, most] = ranges[node];
+            ranges[node] = [least.min(xx + yy), most.max(xx + yy)];
+        }
+    }
+    ranges.into_iter().map(|[least, most]| most >= JUMP * least).collect()
 }
 
 /// The points' indices along a Z curve.

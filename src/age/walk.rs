@@ -2,6 +2,9 @@
 //!
 //! A linear element's velocity jumps at its sides. Where two velocities meet head on, or one meets
 //! a wall, the particle slides along the edge down the potential, so it neither sticks nor circles.
+//!
+//! On a jump in permeability the velocities on the two sides can differ by any factor, and only the
+//! flows in the links add up. There a particle goes from node to node by those.
 
 use super::flow::{Flow, Motion, Passage};
 use super::routes::Door;
@@ -39,6 +42,8 @@ pub(super) struct Walk<'a> {
     part: f64,
     /// Picks among branches by their flux; without it, the strongest is taken.
     luck: Option<f64>,
+    /// A point of a front is not: it keeps its place among its neighbours, even at a jump.
+    is_resin: bool,
     moves: usize,
 }
 
@@ -47,12 +52,12 @@ type Way = (f64, Place);
 
 impl<'a> Walk<'a> {
     pub fn back(flow: &'a Flow<'a>) -> Self {
-        Self { flow, sense: -1.0, part: 1.0, luck: None, moves: 0 }
+        Self { flow, sense: -1.0, part: 1.0, luck: None, is_resin: true, moves: 0 }
     }
 
     /// From `part` of the step on. `luck` lies between 0 and 1.
     pub fn forward(flow: &'a Flow<'a>, part: f64, luck: Option<f64>) -> Self {
-        Self { flow, sense: 1.0, part, luck, moves: 0 }
+        Self { flow, sense: 1.0, part, luck, is_resin: true, moves: 0 }
     }
 
     pub fn from(mut self, mut place: Place) -> Fate {
@@ -162,7 +167,18 @@ impl<'a> Walk<'a> {
                 Place::In(Spot { triangle, weights }),
             )
         });
-        Self::choose(&mut self.luck, ways)
+        let ends = surface.edges[edge];
+        if !ends.iter().all(|&node| self.is_at_jump(node)) {
+            return Self::choose(&mut self.luck, ways);
+        }
+        let untaken = -ways.clone().map(|way| way.0).sum::<f64>();
+        let nearer = Place::Node(ends[usize::from(along > 0.5)]);
+        Self::choose(&mut self.luck, ways.chain([(untaken, nearer)]))
+    }
+
+    #[inline]
+    fn is_at_jump(&self, node: usize) -> bool {
+        self.is_resin && self.flow.routes.at_jump[node]
     }
 
     /// What becomes of the walk at a node, if it ends there.
@@ -212,8 +228,9 @@ impl<'a> Walk<'a> {
             (flux, volume) = (flux + rate * motion.volume, volume + motion.volume);
             (0..2).for_each(|end| saturation[end] += motion.saturation[end] * motion.volume);
         }
-        let drop = self.sense * self.flow.drop(a, b);
-        let rate = if drop == 0.0 { 0.0 } else { (flux / volume).copysign(drop) };
+        let by_flux = self.is_at_jump(a) || self.is_at_jump(b);
+        let toward = if by_flux { self.flow.in_link(link, a, b) } else { self.flow.drop(a, b) };
+        let rate = if toward == 0.0 { 0.0 } else { (flux / volume).copysign(self.sense * toward) };
         (rate, saturation.map(|sum| sum / volume))
     }
 
@@ -238,6 +255,11 @@ impl<'a> Walk<'a> {
         let (network, surface) = (flow.network, &flow.network.surface);
         let start_of =
             |link: usize| Place::On { link, along: f64::from(network.links[link][1] == node) };
+        if self.is_at_jump(node) {
+            let way = |(other, link)| (sense * flow.in_link(link, node, other), start_of(link));
+            let way = Self::choose(&mut self.luck, network.around(node).map(way));
+            return way.ok_or(Fate::Stays(Place::Node(node)));
+        }
         let inside = surface.node_triangles[node].iter().map(|&triangle| {
             let (own, motion) = (surface.corner(triangle, node), &flow.triangles[triangle]);
             let [first, second] = [1, 2].map(|k| sense * motion.rates[(own + k) % 3]);
@@ -285,7 +307,8 @@ impl<'a> Walk<'a> {
 impl Flow<'_> {
     /// Where the resin that starts the step at `spot` ends it; at a vent, if it leaves there.
     pub fn carry(&self, spot: Spot) -> Spot {
-        let place = match Walk::forward(self, 0.0, None).from(Place::In(spot)) {
+        let walk = Walk { is_resin: false, ..Walk::forward(self, 0.0, None) };
+        let place = match walk.from(Place::In(spot)) {
             Fate::Stays(Place::In(spot)) => return spot,
             Fate::Stays(place) => place,
             Fate::Left(node) => Place::Node(node),

@@ -66,6 +66,20 @@ fn strides_on_a_wide_front_give_the_sweep_s_ages() {
 }
 
 #[test]
+fn age_follows_ragged_feed_lines() {
+    let model = herringbone("flow_rate = 1e-6", 1);
+    for widest in [SWEEPS, STRIDES] {
+        let mut simulation = Simulation::with_widest_front(&model, widest);
+        let last = simulation.advance_to(f64::INFINITY).unwrap().pop().unwrap();
+        let ratio = simulation.finish().unwrap().age.unwrap().mean / (0.5 * last.time);
+        assert!((ratio - 1.0).abs() < 0.05, "the mean age is {ratio} of half the time");
+        let beyond_half = last.particles.iter().filter(|particle| particle.position[0] > 0.5);
+        let share = beyond_half.count() as f64 / last.particles.len() as f64;
+        assert!((share - 0.5).abs() < 0.25, "the far half has {share} of the particles");
+    }
+}
+
+#[test]
 fn threads_change_no_bit_of_a_run() {
     let model = herringbone("flow_rate = 1e-6", 2);
     for widest in [SWEEPS, STRIDES] {

@@ -62,6 +62,21 @@ fn the_mean_age_is_half_the_time_at_a_steady_flow() {
 }
 
 #[test]
+fn ages_are_unchanged_by_zones_in_series() {
+    for permeability in [1e-12, 1e-8] {
+        let zone = format!(
+            "[[zone]]\nbox = [[0.3, -1], [0.6, 1]]\n\
+             permeability = {permeability}\nporosity = 0.5\nthickness = 5e-3"
+        );
+        let model =
+            on(&channel(40), &[RESIN, PREFORM, &zone, &inlet("flow_rate = 1e-6"), NO_FRONT]);
+        let last = run(&model).1.pop().unwrap();
+        let error = rms_error(&model, &last, &last.age, |[x, _, _]| 1250.0 * x) / last.time;
+        assert!(error < 0.01, "at {permeability} m², ages are {error} of the time out");
+    }
+}
+
+#[test]
 fn bleeding_flushes_the_old_resin_and_its_particles_out() {
     let pieces =
         [RESIN, PREFORM, &inlet("flow_rate = 1e-6"), OUTLET, "[stop]\ntime = 5000", NO_FRONT];

@@ -60,7 +60,8 @@ pub fn run(
     }
     let summary = simulation.summary()?;
     if let Some(report) = report {
-        report.write(&folder.join(REPORT), &summary, simulation.history())?;
+        // The page grows with the frames, so it is made in the memory that the run gives up.
+        report.write(&folder.join(REPORT), &summary, &simulation.into_history())?;
     }
     let path = folder.join(SUMMARY);
     let json =

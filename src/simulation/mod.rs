@@ -207,6 +207,10 @@ impl Simulation {
         &self.history
     }
 
+    pub(crate) fn into_history(self) -> Vec<Readings> {
+        self.history
+    }
+
     /// The totals of each frame so far.
     pub(crate) fn records(&self) -> &[FrameRecord] {
         &self.frames

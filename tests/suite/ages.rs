@@ -72,7 +72,8 @@ fn ages_are_unchanged_by_zones_in_series() {
             on(&channel(40), &[RESIN, PREFORM, &zone, &inlet("flow_rate = 1e-6"), NO_FRONT]);
         let last = run(&model).1.pop().unwrap();
         let error = rms_error(&model, &last, &last.age, |[x, _, _]| 1250.0 * x) / last.time;
-        assert!(error < 0.01, "at {permeability} m², ages are {error} of the time out");
+        println!("at {permeability} m², ages are off by {error:.1e}");
+        assert!(error < 0.01);
     }
 }
 

@@ -16,6 +16,8 @@
 //! Everything is SI, pressures are absolute, and nothing here prints.
 
 pub mod bezier;
+#[doc(hidden)]
+pub mod bindings;
 pub mod front;
 pub mod study;
 
@@ -33,7 +35,7 @@ mod text;
 pub use case::model::Side;
 pub use case::{Case, Model};
 pub use error::{Error, InputError, Result, SolverError};
-pub use mesh::{Group, Mesh};
+pub use mesh::{Group, Mesh, MeshBuilder};
 #[doc(hidden)]
 pub use output::phrases;
 pub use output::run;

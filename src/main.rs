@@ -7,5 +7,10 @@ mod cli;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    cli::main(std::env::args_os())
+}
+
+/// The file that starts this command, for scripts that call it again.
+fn program() -> std::io::Result<std::path::PathBuf> {
+    std::env::current_exe()
 }

@@ -10,10 +10,11 @@ mod tests;
 pub(crate) mod words;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use toml::Value;
 
-use crate::mesh::{is_mesh_file, memory};
+use crate::mesh::{CellArray, Mesh, is_mesh_file, memory};
 use crate::{Error, InputError, Result};
 pub(crate) use build::MeshCache;
 use document::Document;
@@ -37,10 +38,12 @@ pub use model::Model;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Case {
-    name: String,
+    pub(crate) name: String,
     /// Where its relative paths start.
     pub(crate) folder: PathBuf,
     pub(crate) document: Document,
+    /// The mesh in its own unit, if the case holds it rather than naming a file or a shape.
+    pub(crate) mesh: Option<Arc<Mesh>>,
 }
 
 impl Case {
@@ -63,13 +66,14 @@ impl Case {
             name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             folder: path.parent().unwrap_or(path).to_owned(),
             document: document?,
+            mesh: None,
         })
     }
 
     /// Reads a case from its text. Its name is `case`, and its mesh file is relative to `folder`.
     pub fn from_toml(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
         let document = Document::parse(text, None)?;
-        Ok(Self { name: "case".into(), folder: folder.as_ref().to_owned(), document })
+        Ok(Self { name: "case".into(), folder: folder.as_ref().to_owned(), document, mesh: None })
     }
 
     /// The name of its file, without the extension.
@@ -99,6 +103,81 @@ impl Case {
         Ok(self.document.set(key, value, file::displaced_by)?)
     }
 
+    /// Takes this mesh in place of any file or shape. The case then needs no `[mesh]` table, but
+    /// any `unit`, `refine`, `weld` and `layers` there still hold.
+    pub fn set_mesh(&mut self, mesh: impl Into<Arc<Mesh>>) -> Result<()> {
+        if !self.document.has("mesh") {
+            self.set_value("mesh", toml::Table::new().into())?;
+        }
+        for key in ["file", "rectangle", "disc", "outline", "size", "holes"] {
+            self.document.remove(&format!("mesh.{key}"))?;
+        }
+        let mut mesh = mesh.into();
+        if !mesh.files.is_empty() {
+            Arc::make_mut(&mut mesh).files.clear();
+        }
+        self.mesh = Some(mesh);
+        Ok(())
+    }
+
+    /// Gives each triangle in turn `components` numbers, which a zone reads as `{ array = name }`.
+    ///
+    /// The triangles are those of [`Model::mesh`], or those from before `mesh.refine`. From now on
+    /// the case holds that mesh, as by [`set_mesh`](Self::set_mesh), so a shape is not meshed again
+    /// when a gate moves.
+    ///
+    /// ```
+    /// let mut case = wetout::Case::open("cases/channel.toml")?;
+    /// let triangles = case.model()?.mesh().triangle_count();
+    /// case.set_cell_array("k", 1, vec![2e-10; triangles])?;
+    /// case.set("zone.1.permeability", "{ array = 'k' }")?;
+    /// let time = wetout::Simulation::new(&case.model()?)?.finish()?.fill_time.unwrap();
+    /// assert!((time / 1250.0 - 1.0).abs() < 1e-3);
+    /// # Ok::<(), wetout::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a number is not finite, there is not a row for each triangle, or the case is wrong.
+    pub fn set_cell_array(
+        &mut self,
+        name: &str,
+        components: usize,
+        values: impl Into<Vec<f64>>,
+    ) -> Result<()> {
+        self.set_cell_array_reusing(name, components, values.into(), &MeshCache::default())
+    }
+
+    pub(crate) fn set_cell_array_reusing(
+        &mut self,
+        name: &str,
+        components: usize,
+        values: Vec<f64>,
+        meshes: &MeshCache,
+    ) -> Result<()> {
+        let (file, array) = (self.document.read::<CaseFile>()?, CellArray { components, values });
+        let load = |refine| {
+            let mesh = meshes.holding(&self.mesh).load_unscaled(&file, &self.folder, refine);
+            mesh.map_err(|error| self.blame(error))
+        };
+        let coarse = load(0)?;
+        let is_coarse = array.values.len() / components.max(1) == coarse.triangle_count();
+        let mut mesh =
+            Arc::unwrap_or_clone(if is_coarse { coarse } else { load(file.mesh.refine)? });
+        array.check(name, mesh.triangle_count())?;
+        mesh.cell_arrays.insert(name.into(), array);
+        self.document.remove("mesh.weld")?;
+        if !is_coarse {
+            self.document.remove("mesh.refine")?;
+        }
+        self.set_mesh(mesh)
+    }
+
+    /// The mesh that a model would have, whether or not the case's places lie on it.
+    pub(crate) fn mesh_reusing(&self, meshes: &MeshCache) -> Result<Arc<Mesh>> {
+        let mesh = meshes.holding(&self.mesh).load(&self.document.read()?, &self.folder);
+        mesh.map_err(|error| self.blame(error))
+    }
+
     /// Checks the case, reads or generates its mesh, and finds every place on it.
     pub fn model(&self) -> Result<Model> {
         self.model_reusing(&MeshCache::default())
@@ -106,7 +185,7 @@ impl Case {
 
     /// As [`model`](Self::model), but takes the mesh from `meshes` if it is there already.
     pub(crate) fn model_reusing(&self, meshes: &MeshCache) -> Result<Model> {
-        match build::model(&self.document.read()?, &self.folder, meshes) {
+        match build::model(&self.document.read()?, &self.folder, &meshes.holding(&self.mesh)) {
             Ok(model) => {
                 Ok(Model { name: self.name.clone(), inputs: self.document.to_toml(), ..model })
             }

@@ -12,6 +12,7 @@ mod run;
 mod slurm;
 mod sweep;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -56,8 +57,10 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-pub fn main() -> ExitCode {
-    let outcome = guarded(|| match Arguments::parse().command {
+/// Does what the `words` of a command line ask. The Python package brings this module too, so it
+/// takes nothing from the process but through its arguments and `crate::program`.
+pub fn main(words: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let outcome = guarded(|| match Arguments::parse_from(words).command {
         Command::New(arguments) => new::main(&arguments),
         Command::Check(arguments) => check::main(&arguments),
         Command::Info(arguments) => info::main(&arguments),

@@ -11,7 +11,7 @@ const SHARDS: &str = "shards.sh";
 const MERGE: &str = "merge.sh";
 
 pub fn submit(sweep: &Sweep, folder: &Path, dry_run: bool) -> Outcome {
-    let program = std::env::current_exe()
+    let program = crate::program()
         .map_err(|error| Failure::other(format_args!("cannot find this program: {error}")))?;
     let scripts = sweep.slurm_scripts(program, folder)?;
     warn(&scripts.warnings());

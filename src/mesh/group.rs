@@ -1,5 +1,7 @@
 //! Named parts of a mesh.
 
+use serde::{Deserialize, Serialize};
+
 use super::Surface;
 
 /// A named set of points, lines or triangles, which a case can give as a place.
@@ -18,12 +20,21 @@ pub struct Group {
 }
 
 /// What a group holds, as indices into the mesh, each once.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Members {
     Points(Vec<usize>),
     /// Pairs of nodes, which need not be edges.
     Lines(Vec<[usize; 2]>),
     Triangles(Vec<usize>),
+}
+
+impl Members {
+    pub fn indices(&self) -> &[usize] {
+        match self {
+            Self::Points(indices) | Self::Triangles(indices) => indices,
+            Self::Lines(lines) => lines.as_flattened(),
+        }
+    }
 }
 
 impl Group {
@@ -52,6 +63,11 @@ impl Group {
             Members::Points(members) | Members::Triangles(members) => members.len(),
             Members::Lines(lines) => lines.len(),
         }
+    }
+
+    /// Its nodes, the two nodes of each of its lines, or its triangles.
+    pub fn indices(&self) -> &[usize] {
+        self.members.indices()
     }
 
     /// The nodes that it touches, in rising order.

@@ -1,5 +1,6 @@
 //! Triangle meshes: groups, adjacency, point location and the file formats.
 
+mod builder;
 mod cell_array;
 mod draft;
 mod finish;
@@ -13,6 +14,7 @@ pub(crate) mod memory;
 mod mend;
 mod names;
 mod orient;
+mod portable;
 mod read;
 mod refine;
 mod repeats;
@@ -26,6 +28,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+pub use builder::MeshBuilder;
 pub(crate) use cell_array::CellArray;
 pub(crate) use formats::is_mesh_file;
 pub(crate) use generate::{Border, Plan, generate};
@@ -100,6 +103,11 @@ impl Mesh {
     /// The name of each array of values on the triangles, with its number of components.
     pub fn cell_arrays(&self) -> impl Iterator<Item = (&str, usize)> {
         self.cell_arrays.iter().map(|(name, array)| (name.as_str(), array.components))
+    }
+
+    /// The values of a cell array, triangle by triangle. NaN stands where a file gave none.
+    pub fn cell_array(&self, name: &str) -> Option<&[f64]> {
+        self.cell_arrays.get(name).map(|array| &array.values[..])
     }
 
     /// What was mended or looked wrong while reading.

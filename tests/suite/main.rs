@@ -2,6 +2,7 @@
 
 mod ages;
 mod air;
+mod arrays;
 mod bezier;
 mod bezier_uses;
 mod case_errors;

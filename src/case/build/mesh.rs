@@ -1,7 +1,8 @@
 //! The `[mesh]` table: reads or generates the mesh, in metres.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use glam::DVec2;
 
@@ -12,11 +13,25 @@ use crate::case::quantity::{Coordinate, unit_size};
 use crate::mesh::{Border, Mesh, Plan, generate};
 use crate::{InputError, Result, text};
 
-/// The meshes that were loaded last, for cases that differ in little else.
-#[derive(Debug, Default)]
+/// The meshes that were loaded last, for cases that differ in little else. Clones share them.
+#[derive(Debug, Default, Clone)]
 pub(crate) struct MeshCache {
-    recent: Mutex<Vec<(Recipe, Arc<Mesh>)>>,
+    recent: Recent,
     pinned: Option<Arc<Mesh>>,
+    /// The mesh that the case holds, in place of a file or a shape.
+    held: Option<Arc<Mesh>>,
+    /// Whether it outlives a study, so that files may change beneath it.
+    is_lasting: bool,
+}
+
+type Recent = Arc<Mutex<Vec<Loaded>>>;
+
+#[derive(Debug, Clone)]
+struct Loaded {
+    recipe: Arc<Recipe>,
+    mesh: Arc<Mesh>,
+    /// What its files held, if the cache is lasting.
+    digest: Option<u64>,
 }
 
 /// All that decides a mesh. Lengths are in the mesh's unit.
@@ -32,30 +47,90 @@ struct Recipe {
 enum Source {
     File(PathBuf),
     Shape(Plan),
+    Held(Held),
+}
+
+/// A mesh in memory, which equals only itself.
+#[derive(Debug)]
+struct Held(Arc<Mesh>);
+
+impl PartialEq for Held {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
 }
 
 impl MeshCache {
     const CAPACITY: usize = 4;
+
+    /// A lasting cache keeps no larger mesh: it would tie up memory, and costs little beside a run.
+    const MOST_LASTING_TRIANGLES: usize = 200_000;
 
     /// Gives every case this mesh, so that a generated one stays as it is while a gate moves.
     pub fn pinned(mesh: Arc<Mesh>) -> Self {
         Self { pinned: Some(mesh), ..Self::default() }
     }
 
-    pub(super) fn load(&self, file: &CaseFile, folder: &Path) -> Result<Arc<Mesh>> {
-        if let Some(mesh) = &self.pinned {
-            return Ok(mesh.clone());
+    /// A cache whose meshes last as long as the process. It reads a file again once that changes.
+    pub fn lasting() -> Self {
+        static RECENT: LazyLock<Recent> = LazyLock::new(Recent::default);
+        Self { recent: RECENT.clone(), is_lasting: true, ..Self::default() }
+    }
+
+    /// The same cache, for a case that may hold its own mesh.
+    pub fn holding(&self, mesh: &Option<Arc<Mesh>>) -> Self {
+        Self { held: mesh.clone(), ..self.clone() }
+    }
+
+    /// The case's mesh, in metres.
+    pub fn load(&self, file: &CaseFile, folder: &Path) -> Result<Arc<Mesh>> {
+        match &self.pinned {
+            Some(mesh) => Ok(mesh.clone()),
+            None => self.follow(self.recipe(file, folder)?),
         }
-        let recipe = Recipe::new(file, folder, mesh_scale(&file.mesh)?).map_err(within("mesh"))?;
+    }
+
+    /// The case's mesh in its own unit, refined so many times in place of `mesh.refine`.
+    pub fn load_unscaled(
+        &self,
+        file: &CaseFile,
+        folder: &Path,
+        refine: usize,
+    ) -> Result<Arc<Mesh>> {
+        self.follow(Recipe { refine, scale: 1.0, ..self.recipe(file, folder)? })
+    }
+
+    fn recipe(&self, file: &CaseFile, folder: &Path) -> Checked<Recipe> {
+        Recipe::new(file, folder, self.held.as_ref(), mesh_scale(&file.mesh)?)
+            .map_err(within("mesh"))
+    }
+
+    fn follow(&self, recipe: Recipe) -> Result<Arc<Mesh>> {
+        if let Recipe { source: Source::Held(held), weld: None, refine: 0, scale: 1.0 } = &recipe {
+            return Ok(held.0.clone());
+        }
         let meshes = || self.recent.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, mesh)) = meshes().iter().find(|(known, _)| *known == recipe) {
-            return Ok(mesh.clone());
+        let known = meshes().iter().find(|known| *known.recipe == recipe).cloned();
+        if let Some(known) = known.filter(|known| known.digest == self.digest(&known.mesh)) {
+            return Ok(known.mesh);
         }
         let mesh = Arc::new(recipe.make()?);
-        let mut meshes = meshes();
-        meshes.truncate(Self::CAPACITY - 1);
-        meshes.insert(0, (recipe, mesh.clone()));
+        if !self.is_lasting || mesh.triangle_count() <= Self::MOST_LASTING_TRIANGLES {
+            let digest = self.digest(&mesh);
+            let mut meshes = meshes();
+            meshes.truncate(Self::CAPACITY - 1);
+            meshes.insert(0, Loaded { recipe: recipe.into(), mesh: mesh.clone(), digest });
+        }
         Ok(mesh)
+    }
+
+    /// A hash of what the mesh's files hold now. Their dates can be too coarse to show a change.
+    fn digest(&self, mesh: &Mesh) -> Option<u64> {
+        self.is_lasting.then(|| {
+            let mut hasher = DefaultHasher::new();
+            mesh.files.iter().for_each(|file| std::fs::read(file).ok().hash(&mut hasher));
+            hasher.finish()
+        })
     }
 }
 
@@ -65,23 +140,30 @@ pub(crate) fn mesh_scale(mesh: &MeshTable) -> Checked<f64> {
 }
 
 impl Recipe {
-    fn new(file: &CaseFile, folder: &Path, scale: f64) -> Checked<Self> {
+    fn new(file: &CaseFile, folder: &Path, held: Option<&Arc<Mesh>>, scale: f64) -> Checked<Self> {
         let mesh = &file.mesh;
         let unit = MeshUnit(scale);
+        let is_made = mesh.file.is_some() || held.is_some();
         let keys = [
             ("file", mesh.file.is_some()),
             ("rectangle", mesh.rectangle.is_some()),
             ("disc", mesh.disc.is_some()),
             ("outline", mesh.outline.is_some()),
-            ("size", mesh.file.is_some() && mesh.size.is_some()),
-            ("holes", mesh.file.is_some() && mesh.holes.is_some()),
+            ("size", is_made && mesh.size.is_some()),
+            ("holes", is_made && mesh.holes.is_some()),
         ];
-        if let [first, second, ..] = keys.iter().filter(|key| key.1).collect::<Vec<_>>()[..] {
-            return Err(both(first.0, second.0));
-        }
-        let source = match &mesh.file {
-            Some(name) => Source::File(find(folder, name)?),
-            None => Source::Shape(unit.plan(file)?),
+        let given: Vec<&str> = keys.iter().filter(|key| key.1).map(|key| key.0).collect();
+        let source = match (held, &given[..], &mesh.file) {
+            (Some(held), [], _) => Source::Held(Held(held.clone())),
+            (Some(_), [key, ..], _) => {
+                let cause =
+                    "the case holds a mesh of its own, which was given to it or has arrays on it";
+                let fix = "use mesh.refine, or start from a case that has no such mesh";
+                return Err(InputError::new(cause, fix).at(*key));
+            }
+            (None, [first, second, ..], _) => return Err(both(first, second)),
+            (None, _, Some(name)) => Source::File(find(folder, name)?),
+            (None, _, None) => Source::Shape(unit.plan(file)?),
         };
         let weld = match mesh.weld {
             None | Some(Weld::Coincident(false)) => None,
@@ -104,6 +186,7 @@ impl Recipe {
         let mut mesh = match &self.source {
             Source::File(path) => Mesh::read(path)?,
             Source::Shape(plan) => generate(plan).map_err(in_table("mesh"))?,
+            Source::Held(Held(mesh)) => Mesh::clone(mesh),
         };
         if let Some(tolerance) = self.weld {
             mesh = mesh.welded(tolerance).map_err(in_table("mesh.weld"))?;

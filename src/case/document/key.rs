@@ -1,11 +1,15 @@
 //! Dotted keys, in which an entry of a list is picked by its name or its position from 1.
 
+use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 use crate::InputError;
 use crate::case::words::unknown;
 
-#[derive(Debug, Clone, PartialEq)]
+/// No key of a case is a quarter as deep, and tables nested without end would overflow the stack.
+const MAX_DEPTH: usize = 32;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) enum Step {
     Key(String),
     Index(usize),
@@ -35,6 +39,10 @@ pub(super) fn resolve(root: &Value, key: &str) -> Result<Vec<Step>, InputError> 
         value = value.and_then(|value| follow(value, &step));
         steps.push(step);
         match after.strip_prefix('.') {
+            Some(_) if steps.len() == MAX_DEPTH => {
+                let cause = format!("the key has more than {MAX_DEPTH} parts");
+                return Err(InputError::new(cause, "write it like resin.viscosity"));
+            }
             Some(after) => rest = after,
             None => return Ok(steps),
         }
@@ -87,6 +95,28 @@ pub(super) fn assign(
         };
     }
     *value = new;
+}
+
+/// The value at the end of resolved `steps`, if there is one.
+pub(super) fn find<'a>(root: &'a Value, steps: &[Step]) -> Option<&'a Value> {
+    steps.iter().try_fold(root, follow)
+}
+
+/// Takes away the value at the end of resolved `steps`, and says whether there was one.
+pub(super) fn remove(root: &mut Value, steps: &[Step]) -> bool {
+    let Some((last, way)) = steps.split_last() else { return false };
+    let parent = way.iter().try_fold(root, |value, step| match step {
+        Step::Key(name) => value.get_mut(name),
+        Step::Index(index) => value.get_mut(*index),
+    });
+    match (parent, last) {
+        (Some(Value::Table(table)), Step::Key(name)) => table.remove(name).is_some(),
+        (Some(Value::Array(entries)), Step::Index(index)) => {
+            entries.remove(*index);
+            true
+        }
+        _ => false,
+    }
 }
 
 fn follow<'a>(value: &'a Value, step: &Step) -> Option<&'a Value> {

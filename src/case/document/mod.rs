@@ -6,6 +6,7 @@ mod read;
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
@@ -15,9 +16,10 @@ pub(crate) use key::entry_key;
 pub(crate) use read::read_value;
 
 /// A case or a study, as it was typed and then overridden.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Document {
     pub file: Option<PathBuf>,
+    /// Empty if it never was text.
     text: String,
     /// Always a table.
     root: Value,
@@ -40,13 +42,18 @@ impl Document {
         }
     }
 
+    pub fn of_table(table: Table) -> Self {
+        Self { file: None, text: String::new(), root: table.into(), overridden: Vec::new() }
+    }
+
     pub fn read<T: DeserializeOwned>(&self) -> Result<T, InputError> {
         read_value(&self.root, "").map_err(|error| self.blame(error))
     }
 
     /// The text that would give this document, overrides included.
     pub fn to_toml(&self) -> String {
-        let rewritten = (!self.overridden.is_empty()).then(|| toml::to_string(&self.root).ok());
+        let is_as_typed = self.overridden.is_empty() && !self.text.is_empty();
+        let rewritten = (!is_as_typed).then(|| toml::to_string(&self.root).ok());
         rewritten.flatten().unwrap_or_else(|| self.text.clone())
     }
 
@@ -60,6 +67,11 @@ impl Document {
         self.root.get(key).is_some()
     }
 
+    /// The value of `key`, if it has one.
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        key::find(&self.root, &key::resolve(&self.root, key).ok()?)
+    }
+
     /// Gives `key` a value, and removes the keys beside it that `displaced` lists for its name.
     pub fn set(
         &mut self,
@@ -67,11 +79,32 @@ impl Document {
         value: Value,
         displaced: impl Fn(&str) -> Vec<&'static str>,
     ) -> Result<(), InputError> {
-        let steps = key::resolve(&self.root, key)
-            .map_err(|error| InputError { file: self.file.clone(), ..error.at(key) })?;
+        let steps = self.resolve(key)?;
         key::assign(&mut self.root, &steps, value, displaced);
-        self.overridden.push(steps);
+        self.note_override(steps);
         Ok(())
+    }
+
+    /// Removes `key`, if it is there.
+    pub fn remove(&mut self, key: &str) -> Result<(), InputError> {
+        let mut steps = self.resolve(key)?;
+        if key::remove(&mut self.root, &steps) {
+            // The later entries of a list have moved, so the text no longer has their lines.
+            steps.pop_if(|last| matches!(last, Step::Index(_)));
+            self.note_override(steps);
+        }
+        Ok(())
+    }
+
+    fn resolve(&self, key: &str) -> Result<Vec<Step>, InputError> {
+        key::resolve(&self.root, key)
+            .map_err(|error| InputError { file: self.file.clone(), ..error.at(key) })
+    }
+
+    fn note_override(&mut self, steps: Vec<Step>) {
+        if !self.overridden.contains(&steps) {
+            self.overridden.push(steps);
+        }
     }
 
     /// Adds the file and the line to an error whose place is a key. Errors in other files pass.

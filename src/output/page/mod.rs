@@ -25,7 +25,7 @@ use super::folder::write_whole;
 use crate::Result;
 pub(crate) use marks::{Symbol, middle};
 pub(crate) use plot::{Axis, Plot, Style, Unit};
-pub(super) use report::Report;
+pub(crate) use report::Report;
 pub(crate) use viewer::{Colours, Field, Layer, Viewer};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -190,12 +190,16 @@ impl Page {
             &format!("<details>{}{}</details>\n", tagged("summary", title), tagged("pre", &text));
     }
 
-    pub fn write(mut self, path: &Path) -> Result<()> {
+    pub fn write(self, path: &Path) -> Result<()> {
+        write_whole(path, self.into_html().as_bytes())
+    }
+
+    pub fn into_html(mut self) -> String {
         self.0 += &format!(
             "<footer>Made by wetout {VERSION}.<noscript> The pictures need JavaScript.</noscript></footer>\n\
              </main>\n<script>\n{SCRIPT}</script>\n</body>\n</html>\n"
         );
-        write_whole(path, self.0.as_bytes())
+        self.0
     }
 
     fn figure(&mut self, class: &str, html: &str, data: &impl Serialize) {

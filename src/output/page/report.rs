@@ -1,5 +1,6 @@
 //! `report.html` for one run: the verdict, the part, the readings and the inputs.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use super::section::Section;
@@ -31,8 +32,8 @@ const ISO_AGE: &str = "Iso-age lines";
 const MARKS: usize = 200;
 
 /// Takes a run's frames as they come, in bounded memory.
-pub(in crate::output) struct Report<'a> {
-    model: &'a Model,
+pub(crate) struct Report<'a> {
+    model: Cow<'a, Model>,
     viewer: Viewer,
     /// Whether the thickness changes from frame to frame.
     is_bagged: bool,
@@ -45,8 +46,12 @@ pub(in crate::output) struct Report<'a> {
 
 impl<'a> Report<'a> {
     pub fn new(model: &'a Model) -> Self {
+        Self::of(Cow::Borrowed(model))
+    }
+
+    pub fn of(model: Cow<'a, Model>) -> Self {
         let is_bagged = model.is_bagged();
-        let viewer = Viewer::new(model);
+        let viewer = Viewer::new(&model);
         Self { model, viewer, is_bagged, latest: Default::default(), faces: None, section: None }
     }
 
@@ -87,7 +92,7 @@ impl<'a> Report<'a> {
             }
             viewer.lines(TOP_FRONT, chains(true));
             let section =
-                self.section.get_or_insert_with(|| Section::new(self.model, &solid.shape));
+                self.section.get_or_insert_with(|| Section::new(&self.model, &solid.shape));
             section.add(solid, frame.time, remark.clone());
             self.faces = frame
                 .arrival_time_top
@@ -102,8 +107,12 @@ impl<'a> Report<'a> {
         self.latest[1].clone_from(&frame.thickness);
     }
 
-    pub fn write(mut self, path: &Path, summary: &Summary, history: &[Readings]) -> Result<()> {
-        let model = self.model;
+    pub fn write(self, path: &Path, summary: &Summary, history: &[Readings]) -> Result<()> {
+        self.into_page(summary, history).write(path)
+    }
+
+    pub fn into_page(mut self, summary: &Summary, history: &[Readings]) -> Page {
+        let model = &*self.model.clone();
         let (tone, detail) = match summary.status {
             Status::Filled if summary.gel_margin.is_some_and(|margin| margin < 0.0) => {
                 let detail = "The oldest resin had gelled by then, so there is no margin at all.";
@@ -125,7 +134,7 @@ impl<'a> Report<'a> {
         zones(&mut page, model, summary);
         readings::write(&mut page, model, summary, history);
         inputs::write(&mut page, model);
-        page.write(path)
+        page
     }
 
     fn into_viewer(self, summary: &Summary) -> Viewer {

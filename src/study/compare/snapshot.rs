@@ -23,11 +23,13 @@ pub(super) struct Snapshot {
 /// Runs a model that has a Bézier front and frames. `progress` hears the filled fraction.
 pub(super) fn record_run(model: &Model, mut progress: impl FnMut(f64)) -> Result<Vec<Snapshot>> {
     let (mut simulation, mut snapshots, mut spent) = (Simulation::new(model)?, Vec::new(), 0.0);
-    while let Some(frame) = simulation.next_frame()? {
+    while !simulation.is_over() {
+        let frame = simulation.proceed(f64::INFINITY)?;
+        progress(simulation.filled_fraction());
+        let Some(frame) = frame else { continue };
         let before = std::mem::replace(&mut spent, simulation.seconds_spent_on_fronts());
         let record = simulation.records()[snapshots.len()];
         snapshots.push(Snapshot::new(&model.mesh.surface, &frame, record, spent - before));
-        progress(frame.filled_fraction);
     }
     Ok(snapshots)
 }

@@ -117,11 +117,13 @@ impl Sweep {
             store::remove_results(&store.folder)?;
         }
         let done = AtomicUsize::new(0);
+        let report = || progress(done.load(Ordering::Relaxed) as f64 / total as f64);
         missing.par_iter().with_max_len(1).try_for_each(|&part| {
             let mut maps = Maps::new(store.nodes);
             let rows = store.runs_of(part).map(|run| {
-                let row = self.row(run, &mut maps);
-                progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / total as f64);
+                let row = self.row(run, &mut maps, &report);
+                done.fetch_add(1, Ordering::Relaxed);
+                report();
                 row
             });
             let rows = rows.collect();
@@ -130,11 +132,12 @@ impl Sweep {
         Ok(total)
     }
 
-    fn row(&self, run: usize, maps: &mut Maps) -> Row {
+    /// Does a run, and calls `stepped` after each of its steps.
+    fn row(&self, run: usize, maps: &mut Maps, stepped: &dyn Fn()) -> Row {
         let values = self.values(run);
         let in_si = self.axes.iter().zip(&values).map(|(axis, value)| axis.in_si(value)).collect();
         // A fault in one run must not cost the thousands beside it.
-        let ending = catch_unwind(AssertUnwindSafe(|| self.simulate(values)));
+        let ending = catch_unwind(AssertUnwindSafe(|| self.simulate(values, stepped)));
         match ending
             .unwrap_or_else(|_| Err(Error::Failed("an internal error stopped the run".into())))
         {
@@ -161,12 +164,16 @@ impl Sweep {
         }
     }
 
-    fn simulate(&self, values: Vec<Value>) -> Result<Ending> {
+    fn simulate(&self, values: Vec<Value>, stepped: &dyn Fn()) -> Result<Ending> {
         let mut case = self.case_with(values)?;
         case.set_value("output.frames", 0.into())?;
         let model = case.model_reusing(&self.meshes)?;
         let mut simulation = Simulation::new(&model)?;
-        let summary = simulation.finish()?;
+        while !simulation.is_over() {
+            simulation.proceed(f64::INFINITY)?;
+            stepped();
+        }
+        let summary = simulation.summary()?;
         let (fill, arrival) = (simulation.fill_fractions(), simulation.arrival_times());
         Ok(Ending { surface: model.mesh.surface.clone(), summary, fill, arrival })
     }

@@ -75,13 +75,18 @@ impl Sweep {
             let fix = "check its name; a relative path starts from the study file's folder";
             return Err(document.blame(InputError::new(cause, fix).at("case")).into());
         }
-        let case = Case::open(case_path)?;
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Self::of_case(name, document, Case::open(case_path)?)
+    }
+
+    /// The study in `document`, of this case rather than the one that it names.
+    pub(crate) fn of_case(name: String, document: Document, case: Case) -> Result<Self> {
+        let file: StudyFile = document.read()?;
         let meshes = MeshCache::default();
         let base = case.model_reusing(&meshes)?;
         let axes = axis::axes(&file.vary, "", case.mesh_scale()?)
             .map_err(|error| document.blame(error))?;
         let runs = count_runs(&file, &axes).map_err(|error| document.blame(error))?;
-        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let sweep = Self { name, document, file, case, axes, runs, meshes, base };
         sweep.check_axes()?;
         sweep.check_some_run()?;

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use super::Sweep;
 use super::fingerprint::Fingerprints;
@@ -55,7 +56,7 @@ impl Store {
             format: FORMAT,
             runs: sweep.runs,
             runs_per_part,
-            fingerprints: Fingerprints::new(sweep)?,
+            fingerprints: fingerprints(sweep)?,
         };
         let path = folder.join(MANIFEST);
         let stored = std::fs::read(&path)
@@ -129,6 +130,16 @@ impl Store {
             && tallies.len() == self.nodes * Maps::NODE_BYTES;
         (is_ours && is_whole).then_some((head.rows, tallies))
     }
+}
+
+/// The sweep's fingerprints. A mesh that the case holds is in no file, so its own digest is added.
+fn fingerprints(sweep: &Sweep) -> Result<Fingerprints> {
+    let mut fingerprints = Fingerprints::new(sweep)?;
+    if let Some(mesh) = &sweep.case.mesh {
+        let digest = Sha256::digest(mesh.to_bytes());
+        fingerprints.mesh.extend(digest.iter().map(|byte| format!("{byte:02x}")));
+    }
+    Ok(fingerprints)
 }
 
 /// Removes the merged results from `folder`, the table first.

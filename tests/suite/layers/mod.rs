@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use library::Library;
 
 /// The order of `docs/architecture.md`. A module may use only those before it.
-const ORDER: [&str; 13] = [
+const ORDER: [&str; 14] = [
     "error",
     "text",
     "bezier",
@@ -22,6 +22,7 @@ const ORDER: [&str; 13] = [
     "simulation",
     "output",
     "study",
+    "bindings",
 ];
 
 fn wetout() -> Library {

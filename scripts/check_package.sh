@@ -1,7 +1,8 @@
 #!/bin/bash
 # Installs wetout from the archive that `cargo package` makes, and starts as a new user does.
 #
-# To be quick, it builds wetout unoptimised, on the dependencies in this checkout's target folder.
+# To be quick, it builds wetout unoptimised, on the dependencies that
+# `cargo test --features _python` has left in this checkout's target folder.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 target=$(realpath -m "${CARGO_TARGET_DIR:-target}")
@@ -15,7 +16,7 @@ version=$(cargo pkgid | sed 's/.*[#@]//')
 tar --extract --touch --strip-components 1 --directory "$scratch/source" \
     --file "$target/package/wetout-$version.crate"
 cargo install --quiet --locked --debug --path "$scratch/source" --root "$scratch" \
-    --target-dir "$target" --config profile.dev.opt-level=0
+    --target-dir "$target" --features _python --config profile.dev.opt-level=0
 rm -r "$scratch/source"
 
 cd "$scratch/desk"

@@ -119,6 +119,8 @@ impl Sweep {
         let done = AtomicUsize::new(0);
         let report = || progress(done.load(Ordering::Relaxed) as f64 / total as f64);
         missing.par_iter().with_max_len(1).try_for_each(|&part| {
+            // A caller that has given up unwinds from here, before the part has cost anything.
+            report();
             let mut maps = Maps::new(store.nodes);
             let rows = store.runs_of(part).map(|run| {
                 let row = self.row(run, &mut maps, &report);

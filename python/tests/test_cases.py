@@ -82,8 +82,8 @@ def endless():
     [
         ("resin.viscosity", np.nan, "resin.viscosity: NaN is not finite"),
         ("resin.viscosity", -1, "resin.viscosity"),
-        ("resin.viscosity", 1j, "cannot hold a complex"),
-        ("resin.viscosity", object(), "cannot hold a"),
+        ("resin.viscosity", 1j, "of type complex"),
+        ("resin.viscosity", object(), "of type object"),
         ("resin", endless(), "nested without end"),
         ("sensor.middle.at", [0.5, None], "at.2"),
         ("output.frames", 2**64 - 1, "too large"),

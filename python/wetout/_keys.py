@@ -66,7 +66,7 @@ def plain(
             return set_aside(key, value)
         return [plain(item, f"{key}.{n}", set_aside, depth + 1) for n, item in enumerate(value, 1)]
     fix = "give a number, text, a list, a dictionary or an array"
-    raise InputError(f"a file cannot hold a {type(value).__name__}", fix, key or None)
+    raise InputError(f"no key takes a value of type {type(value).__name__}", fix, key or None)
 
 
 def _is_by_triangle(key: str, values: Any) -> bool:  # noqa: ANN401

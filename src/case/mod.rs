@@ -3,6 +3,7 @@
 mod build;
 pub(crate) mod document;
 mod file;
+pub(crate) mod log;
 pub(crate) mod model;
 pub(crate) mod quantity;
 #[cfg(test)]
@@ -58,7 +59,12 @@ impl Case {
                 return refuse("this is a mesh, not a case", fix);
             }
             Ok(document) if document.has("case") && !document.has("mesh") => {
-                return refuse("this is a study, not a case", "run it with `wetout sweep`");
+                let fix = match (document.has("measured"), document.has("unknown")) {
+                    (true, _) => "run it with `wetout fit`",
+                    (_, true) => "run it with `wetout optimise`, and no --gate",
+                    _ => "run it with `wetout sweep`",
+                };
+                return refuse("this is a study, not a case", fix);
             }
             _ => {}
         }

@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod console;
 mod converge;
+mod fit;
 mod info;
 mod new;
 mod optimise;
@@ -48,7 +49,9 @@ enum Command {
     Compare(compare::Arguments),
     /// Run one case many times, with some of its keys varied
     Sweep(sweep::Arguments),
-    /// Find the place for a gate that fills the mould soonest
+    /// Find the values of a case's keys that match a test's logs or arrival times
+    Fit(fit::Arguments),
+    /// Find the place for a gate, or the values of any keys, that fill the mould best
     #[command(alias = "optimize")]
     Optimise(optimise::Arguments),
     /// Print the JSON Schema of case files, for editors
@@ -68,6 +71,7 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Converge(arguments) => converge::main(&arguments),
         Command::Compare(arguments) => compare::main(&arguments),
         Command::Sweep(arguments) => sweep::main(&arguments),
+        Command::Fit(arguments) => fit::main(&arguments),
         Command::Optimise(arguments) => optimise::main(&arguments),
         Command::Schema => say(Case::json_schema()),
         Command::Completions { shell } => completions(shell),

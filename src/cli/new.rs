@@ -30,6 +30,8 @@ enum Template {
     Infusion,
     /// A heated mould, with resin that cures as it flows
     Cure,
+    /// A strip with marks and a stopwatch, to find a permeability with `wetout fit`
+    PanelTest,
 }
 
 impl Template {
@@ -40,6 +42,7 @@ impl Template {
             Self::Vented => include_str!("templates/vented.toml"),
             Self::Infusion => include_str!("templates/infusion.toml"),
             Self::Cure => include_str!("templates/cure.toml"),
+            Self::PanelTest => include_str!("templates/panel-test.toml"),
         }
     }
 
@@ -71,5 +74,6 @@ pub fn main(arguments: &Arguments) -> Outcome {
         let _ = std::fs::remove_file(&path);
         return Err(failure(error));
     }
-    say(format_args!("Wrote {0}. Run it with: wetout run {0}", path.display()))
+    let command = if matches!(template, Template::PanelTest) { "fit" } else { "run" };
+    say(format_args!("Wrote {0}. Run it with: wetout {command} {0}", path.display()))
 }

@@ -2,10 +2,10 @@
 
 use crate::InputError;
 use crate::case::document::entry_key;
-use crate::case::file::{Either, Entry, OverTime, Place, Principal};
+use crate::case::file::{Either, Entry, Place, Principal};
 use crate::case::model::Schedule;
 use crate::case::quantity::Quantity;
-use crate::case::quantity::kinds::{Kind, Permeability};
+use crate::case::quantity::kinds::Permeability;
 use crate::case::words::figure;
 
 pub(super) type Checked<T> = Result<T, InputError>;
@@ -38,6 +38,10 @@ pub(super) fn each<E: Entry, T>(
 /// Puts an error's key, if it has one, under `table`.
 pub(super) fn within(table: impl Into<String>) -> impl FnOnce(InputError) -> InputError {
     move |mut error| {
+        // An error in another file has a place of its own.
+        if error.file.is_some() {
+            return error;
+        }
         let table = table.into();
         error.place = Some(error.place.map_or(table.clone(), |key| format!("{table}.{key}")));
         error
@@ -89,15 +93,6 @@ pub(super) fn table(argument: &str, rows: impl Iterator<Item = [f64; 2]>) -> Che
                 ),
                 format!("each row's {argument} must be greater than the one before"),
             ))
-        }
-    }
-}
-
-pub(super) fn schedule<K: Kind>(argument: &str, given: &OverTime<K>) -> Checked<Schedule> {
-    match given {
-        Either::Plain(value) => Ok(Schedule::constant(value.si)),
-        Either::Compound(rows) => {
-            table(argument, rows.iter().map(|(time, value)| [time.si, value.si]))
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The resin at the mould's temperature, and all that heat transfer needs if the case asks for it.
 
-use super::checks::{Checked, missing, schedule, within};
+use super::checks::{Checked, missing, within};
 use super::resin::Chemistry;
+use super::schedules::Schedules;
 use crate::InputError;
 use crate::case::document::entry_key;
 use crate::case::file::{CaseFile, Either, HeatTable, OverTime, Transfer, ZoneEntry};
@@ -13,18 +14,21 @@ use crate::case::words::{figure, list};
 /// No resin is moulded below this many kelvin, so a bare number that is less was meant in Celsius.
 const COLDEST: f64 = 230.0;
 
-pub(super) fn resin_and_heating(file: &CaseFile) -> Checked<(Resin, Option<Heating>)> {
+pub(super) fn resin_and_heating(
+    file: &CaseFile,
+    schedules: Schedules,
+) -> Checked<(Resin, Option<Heating>)> {
     let Some(table) = &file.heat else {
         let temperature = match &file.cavity.temperature {
-            Some(Either::Plain(temperature)) => Some(temperature.si),
-            Some(Either::Compound(_)) => {
+            Some(Either::Plain(Either::Plain(temperature))) => Some(temperature.si),
+            Some(_) => {
                 let cause = "a temperature that changes needs heat transfer";
                 let fix = "add a [heat] table, or give one temperature";
                 return Err(InputError::new(cause, fix).at("cavity.temperature"));
             }
             None => None,
         };
-        let chemistry = Chemistry::new(&file.resin, temperature)?;
+        let chemistry = Chemistry::new(&file.resin, temperature, schedules)?;
         return Ok((chemistry.at(chemistry.temperature)?, None));
     };
     let absent = |key: &str, example: &str, place: &str| missing(key, example).at(place);
@@ -35,7 +39,7 @@ pub(super) fn resin_and_heating(file: &CaseFile) -> Checked<(Resin, Option<Heati
             "heat",
         )
     })?;
-    let mould = over_time(mould).map_err(within("cavity.temperature"))?;
+    let mould = over_time(mould, schedules).map_err(within("cavity.temperature"))?;
     let (given, at_start) = (&file.resin, mould.at(0.0));
     let references = [
         given.arrhenius.as_ref().map(|law| ("arrhenius", law.reference_temperature)),
@@ -47,7 +51,7 @@ pub(super) fn resin_and_heating(file: &CaseFile) -> Checked<(Resin, Option<Heati
     for (law, reference) in references.into_iter().flatten() {
         kelvin(reference).map_err(within(format!("resin.{law}.reference_temperature")))?;
     }
-    let chemistry = Chemistry::new(given, Some(at_start))?;
+    let chemistry = Chemistry::new(given, Some(at_start), schedules)?;
     let density = given
         .density
         .ok_or_else(|| absent("density", "density = 1150, or your resin's", "resin"))?;
@@ -68,8 +72,11 @@ pub(super) fn resin_and_heating(file: &CaseFile) -> Checked<(Resin, Option<Heati
         .map(kelvin)
         .transpose()
         .map_err(within("heat.preform_temperature"))?;
-    let zones =
-        file.zone.iter().enumerate().map(|(index, entry)| zone(entry, index, table, &mould));
+    let zones = file
+        .zone
+        .iter()
+        .enumerate()
+        .map(|(index, entry)| zone(entry, index, table, &mould, schedules));
     let heating = Heating {
         zones: zones.collect::<Checked<_>>()?,
         resin_capacity: density.si * specific_heat.si,
@@ -84,7 +91,13 @@ pub(super) fn resin_and_heating(file: &CaseFile) -> Checked<(Resin, Option<Heati
     Ok((chemistry.uncured_at(at_start)?, Some(heating)))
 }
 
-fn zone(entry: &ZoneEntry, index: usize, table: &HeatTable, mould: &Schedule) -> Checked<ZoneHeat> {
+fn zone(
+    entry: &ZoneEntry,
+    index: usize,
+    table: &HeatTable,
+    mould: &Schedule,
+    schedules: Schedules,
+) -> Checked<ZoneHeat> {
     let in_zone = |key: &str| within(format!("{}.{key}", entry_key("zone", index)));
     let absent = |key: &str, example: &str| {
         missing(key, &format!("{key} = {example}, or your own")).at("heat")
@@ -92,7 +105,8 @@ fn zone(entry: &ZoneEntry, index: usize, table: &HeatTable, mould: &Schedule) ->
     let conductivity = entry.conductivity.or(table.conductivity);
     let density = entry.fibre_density.or(table.fibre_density);
     let specific_heat = entry.fibre_specific_heat.or(table.fibre_specific_heat);
-    let mould = entry.mould_temperature.as_ref().map_or(Ok(mould.clone()), over_time);
+    let mould =
+        entry.mould_temperature.as_ref().map_or(Ok(mould.clone()), |own| over_time(own, schedules));
     let mould = mould.map_err(in_zone("mould_temperature"))?;
     let preform = entry.preform_temperature.or(table.preform_temperature);
     let transfer: Option<&Transfer> =
@@ -123,12 +137,10 @@ fn kelvin(temperature: Quantity<Temperature>) -> Checked<f64> {
     Err(InputError::new(format!("a temperature of {value} K is far below freezing"), fix))
 }
 
-fn over_time(given: &OverTime<Temperature>) -> Checked<Schedule> {
-    match given {
-        Either::Plain(temperature) => kelvin(*temperature).map(drop),
-        Either::Compound(rows) => rows.iter().try_for_each(|row| kelvin(row.1).map(drop)),
-    }?;
-    schedule("time", given)
+fn over_time(given: &OverTime<Temperature>, schedules: Schedules) -> Checked<Schedule> {
+    let schedule = schedules.of("time", given)?;
+    schedule.knots.iter().try_for_each(|knot| kelvin(Quantity::new(knot[1])?).map(drop))?;
+    Ok(schedule)
 }
 
 /// The warning for a case at one temperature, if it has keys that only heat transfer would read.

@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use glam::DVec2;
 
 use super::checks::{Checked, both, missing, within};
+use super::schedules::LogCache;
 use crate::case::file::{CaseFile, Either, Entry, MeshTable, Place, Point, Weld};
 use crate::case::quantity::kinds::Length;
 use crate::case::quantity::{Coordinate, unit_size};
@@ -22,6 +23,7 @@ pub(crate) struct MeshCache {
     held: Option<Arc<Mesh>>,
     /// Whether it outlives a study, so that files may change beneath it.
     is_lasting: bool,
+    logs: Arc<LogCache>,
 }
 
 type Recent = Arc<Mutex<Vec<Loaded>>>;
@@ -80,6 +82,11 @@ impl MeshCache {
     /// The same cache, for a case that may hold its own mesh.
     pub fn holding(&self, mesh: &Option<Arc<Mesh>>) -> Self {
         Self { held: mesh.clone(), ..self.clone() }
+    }
+
+    /// The logs that its cases have read. A lasting cache keeps none, since they may change.
+    pub(super) fn logs(&self) -> Arc<LogCache> {
+        if self.is_lasting { Arc::default() } else { self.logs.clone() }
     }
 
     /// The case's mesh, in metres.

@@ -14,6 +14,7 @@ mod part;
 mod ports;
 mod resin;
 mod runners;
+mod schedules;
 mod settings;
 mod stack;
 mod supply;
@@ -31,11 +32,14 @@ use crate::InputError;
 use checks::each;
 pub(crate) use mesh::{MeshCache, mesh_scale};
 use part::Part;
+use schedules::Schedules;
 
 /// The model of `file`, whose relative paths start from `folder`. It has no name or inputs yet.
 pub(super) fn model(file: &CaseFile, folder: &Path, meshes: &MeshCache) -> crate::Result<Model> {
     // What needs no mesh comes first, so that a slip there is reported at once.
-    let (resin, heating) = heating::resin_and_heating(file)?;
+    let density = file.resin.density.map(|density| density.si);
+    let schedules = Schedules { folder, density, cache: &meshes.logs() };
+    let (resin, heating) = heating::resin_and_heating(file, schedules)?;
     let cavity = settings::cavity(&file.cavity, &resin)?;
     let front = settings::front(&file.front)?;
     let stop_time = file.stop.time.map(|time| time.si);
@@ -52,7 +56,8 @@ pub(super) fn model(file: &CaseFile, folder: &Path, meshes: &MeshCache) -> crate
     let zones::Zoning { zones, preforms, laminates, .. } = zoning;
     let runners = each(&file.runner, |entry, name| runners::runner(entry, name, &part))?;
     let sensors = each(&file.sensor, |entry, name| ports::sensor(entry, name, &part))?;
-    let mut ports = ports::Ports::new(&part, &sensors, &resin, &cavity, layering.as_deref());
+    let mut ports =
+        ports::Ports::new(&part, &sensors, &resin, &cavity, layering.as_deref(), schedules);
     let vents = each(&file.vent, |entry, name| ports.vent(entry, name))?;
     let air = air_pressure(&cavity, &vents);
     let gates = each(&file.gate, |entry, name| ports.gate(entry, name, air))?;

@@ -3,8 +3,9 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::checks::{Checked, both, place, schedule, within};
+use super::checks::{Checked, both, place, within};
 use super::part::Part;
+use super::schedules::Schedules;
 use super::supply::{Shop, check_drive};
 use crate::InputError;
 use crate::case::file::{
@@ -53,8 +54,9 @@ impl<'a> Ports<'a> {
         resin: &'a Resin,
         cavity: &'a Cavity,
         layering: Option<&'a Layering>,
+        schedules: Schedules<'a>,
     ) -> Self {
-        let shop = Shop { resin, cavity, scale: part.scale };
+        let shop = Shop { resin, cavity, scale: part.scale, schedules };
         Self { part, sensors, shop, layering, built: Vec::new(), owners: FxHashMap::default() }
     }
 
@@ -66,7 +68,7 @@ impl<'a> Ports<'a> {
             .map_err(within(place.key()))?;
         let switching = self.switching(&entry.open, &entry.close)?;
         let pressure = match &entry.pressure {
-            Some(given) => schedule("time", given).map_err(within("pressure"))?,
+            Some(given) => self.shop.schedules.of("time", given).map_err(within("pressure"))?,
             None => Schedule::constant(self.shop.cavity.pressure),
         };
         let centre = mean_position(self.part.surface, &nodes);

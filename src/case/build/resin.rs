@@ -1,7 +1,8 @@
 //! The resin: a constant viscosity, a table against age, or kinetics, at any temperature.
 
-use super::checks::{Checked, both, missing, schedule, within};
+use super::checks::{Checked, both, missing, within};
 use super::kinetics::{cured, kinetics};
+use super::schedules::Schedules;
 use crate::InputError;
 use crate::case::file::{Arrhenius, Either, ResinTable};
 use crate::case::model::{GAS_CONSTANT, Kinetics, Mixing, Resin, Schedule};
@@ -24,8 +25,12 @@ pub(super) struct Chemistry {
 
 impl Chemistry {
     /// `temperature` is the mould's, if the case gives it.
-    pub fn new(table: &ResinTable, temperature: Option<f64>) -> Checked<Self> {
-        let viscosity = schedule("age", &table.viscosity).map_err(within("resin.viscosity"))?;
+    pub fn new(
+        table: &ResinTable,
+        temperature: Option<f64>,
+        schedules: Schedules,
+    ) -> Checked<Self> {
+        let viscosity = schedules.of("age", &table.viscosity).map_err(within("resin.viscosity"))?;
         let base_viscosity = viscosity.at(0.0);
         let logs: Vec<_> = viscosity
             .knots
@@ -113,7 +118,7 @@ fn of_table(table: &ResinTable, temperature: f64) -> Checked<Option<Kinetics>> {
                 "kamal_sourour = { a1 = 1e5, e1 = \"60 kJ/mol\", n = 1 }, with your resin's values";
             Err(missing("kamal_sourour", example).at("resin.castro_macosko"))
         }
-        _ if matches!(table.viscosity, Either::Compound(_)) => {
+        _ if !matches!(table.viscosity, Either::Plain(Either::Plain(_))) => {
             Err(within("resin")(both("a table of viscosity", "kamal_sourour")))
         }
         (Some(rate), Some(law)) => kinetics(rate, law, temperature).map(Some),

@@ -2,9 +2,10 @@
 
 use glam::DVec3;
 
-use super::checks::{Checked, both, missing, schedule, table, within};
+use super::checks::{Checked, both, missing, within};
+use super::schedules::Schedules;
 use crate::InputError;
-use crate::case::file::{Either, GateEntry, HoseTable, Mixed, OverTime};
+use crate::case::file::{GateEntry, HoseTable, Mixed, OverTime};
 use crate::case::model::{
     Cavity, Drive, Gate, Hose, Line, MixedAt, Mixing, Resin, Schedule, Trigger,
 };
@@ -21,6 +22,7 @@ pub(super) struct Shop<'a> {
     pub cavity: &'a Cavity,
     /// The mesh's unit, in metres.
     pub scale: f64,
+    pub schedules: Schedules<'a>,
 }
 
 impl Shop<'_> {
@@ -29,7 +31,7 @@ impl Shop<'_> {
         match (&entry.pressure, &entry.flow_rate) {
             (Some(_), None) if max_pressure.is_some() => Err(both("pressure", "max_pressure")),
             (Some(pressure), None) => {
-                schedule("time", pressure).map(Drive::Pressure).map_err(within("pressure"))
+                self.schedules.of("time", pressure).map(Drive::Pressure).map_err(within("pressure"))
             }
             (None, Some(rate)) => {
                 let rate = self.flow_rate(rate).map_err(within("flow_rate"))?;
@@ -44,14 +46,7 @@ impl Shop<'_> {
     }
 
     fn flow_rate(&self, given: &OverTime<FlowRate>) -> Checked<Schedule> {
-        let density = self.resin.density;
-        let rate = match given {
-            Either::Plain(rate) => Schedule::constant(rate.by_volume(density)?),
-            Either::Compound(rows) => {
-                let rows = rows.iter().map(|(time, rate)| Ok([time.si, rate.by_volume(density)?]));
-                table("time", rows.collect::<Checked<Vec<_>>>()?.into_iter())?
-            }
-        };
+        let rate = self.schedules.of("time", given)?;
         if rate.peak_from(0.0) == 0.0 {
             let fix = "give a flow rate above zero; open = \"never\" keeps a gate shut";
             return Err(InputError::new("the flow rate is always zero", fix));

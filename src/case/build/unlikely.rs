@@ -1,7 +1,7 @@
 //! Finds the quantities of a case that lie outside the usual range of their kind.
 
 use crate::case::file::{
-    After, ArrayName, Bagged, CaseFile, Either, Entry, Fabric, HoseTable, Moment,
+    After, ArrayName, Bagged, CaseFile, Either, Entry, Fabric, HoseTable, Logged, Moment,
 };
 use crate::case::quantity::Quantity;
 use crate::case::quantity::kinds::{Kind, Time};
@@ -75,6 +75,8 @@ trait MayBeUnlikely {
 impl MayBeUnlikely for ArrayName {}
 
 impl MayBeUnlikely for String {}
+
+impl MayBeUnlikely for Logged {}
 
 impl MayBeUnlikely for Moment {}
 

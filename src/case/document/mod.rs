@@ -127,6 +127,11 @@ impl Document {
         error
     }
 
+    /// The one spelling of a key that has several, as `zone.1` and `zone.skin` may be.
+    pub fn spell(&self, key: &str) -> String {
+        key::resolve(&self.root, key).map_or(key.into(), |steps| key::spell(&self.root, &steps))
+    }
+
     /// The line of the key, or else of the nearest table around it.
     fn line_of(&self, steps: &[Step]) -> Option<usize> {
         let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());

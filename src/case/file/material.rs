@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::heat::{Arrhenius, Transfer};
 use super::place::entry;
-use super::{OrList, OrTable};
+use super::{Logged, OrList, OrTable};
 use crate::case::model::Mixing;
 use crate::case::quantity::Quantity;
 use crate::case::quantity::kinds::*;
@@ -135,8 +135,9 @@ pub(crate) struct Bagged {
     pub permeability: Option<OverStress<Principal<Quantity<Permeability>>>>,
 }
 
-/// One value, or rows of `[time, value]`.
-pub(crate) type OverTime<K> = OrList<Quantity<K>, Vec<(Quantity<Time>, Quantity<K>)>>;
+/// One value, rows of `[time, value]`, or a column of a log.
+pub(crate) type OverTime<K> =
+    OrTable<OrList<Quantity<K>, Vec<(Quantity<Time>, Quantity<K>)>>, Logged>;
 
 /// The resin.
 #[derive(Debug, Deserialize, JsonSchema)]

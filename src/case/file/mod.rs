@@ -2,6 +2,7 @@
 
 mod either;
 mod heat;
+mod logged;
 mod material;
 mod place;
 mod process;
@@ -17,6 +18,7 @@ use super::quantity::kinds::{
 use super::quantity::{Coordinate, Quantity};
 pub(crate) use either::{Either, OrList, OrTable};
 pub(crate) use heat::{Arrhenius, HeatTable, Transfer};
+pub(crate) use logged::Logged;
 pub(crate) use material::*;
 pub(crate) use place::{Entry, Place, Point};
 pub(crate) use process::*;
@@ -53,6 +55,18 @@ pub(crate) struct CaseFile {
     pub stop: StopTable,
     #[serde(default)]
     pub solver: SolverTable,
+    /// The keys for `wetout fit` or `wetout optimise` to find. A run takes no notice of it.
+    #[serde(rename = "unknown")]
+    #[schemars(with = "Option<serde_json::Map<String, serde_json::Value>>")]
+    _unknown: Option<toml::Table>,
+    /// What `wetout fit` is to match. A run takes no notice of it.
+    #[serde(rename = "measured")]
+    #[schemars(with = "Option<serde_json::Value>")]
+    _measured: Option<toml::Value>,
+    /// How `wetout fit` or `wetout optimise` is to search. A run takes no notice of it.
+    #[serde(rename = "search")]
+    #[schemars(with = "Option<serde_json::Map<String, serde_json::Value>>")]
+    _search: Option<toml::Table>,
 }
 
 /// The keys of a case that hold lists of entries.

@@ -22,10 +22,11 @@ entry! {
         pub side: Option<Side>,
         /// The true size of a gate at a point.
         pub diameter: Option<Quantity<Length>>,
-        /// Absolute, unless in barg, kPag or psig. One value, or rows of [time, pressure].
+        /// Absolute, unless in barg, kPag or psig. One value, rows of [time, pressure], or a log.
         /// With a hose or a `pot_level`, it is the pressure on the pot.
         pub pressure: Option<OverTime<Pressure>>,
-        /// In place of a pressure, by volume or by mass. One value, or rows of [time, flow rate].
+        /// In place of a pressure, by volume or by mass. One value, rows of [time, flow rate], or
+        /// a log.
         pub flow_rate: Option<OverTime<FlowRate>>,
         /// Hold this pressure while the flow rate would need more.
         pub max_pressure: Option<Quantity<Pressure>>,
@@ -51,7 +52,7 @@ entry! {
         pub side: Option<Side>,
         /// The vent takes every node within this circle.
         pub diameter: Option<Quantity<Length>>,
-        /// One value, or rows of [time, pressure]. The default is the cavity's.
+        /// One value, rows of [time, pressure], or a log. The default is the cavity's.
         pub pressure: Option<OverTime<Pressure>>,
         /// It passes air, and no resin.
         #[serde(default)]

@@ -92,6 +92,7 @@ kinds! {
     Pressure: "pressure", PRESSURE, NotNegative,
         ["Pa", "kPa", "bar", "mbar", "atm", "psi", "Torr", "barg", "kPag", "psig"], 0.0..=3e7;
     Stress: "stress", PRESSURE, NotNegative, ["Pa", "kPa", "MPa", "bar", "mbar", "psi"], ANY;
+    Force: "force", FORCE, Any, ["N", "kN"], ANY;
     Viscosity: "viscosity", VISCOSITY, Positive, ["Pa.s", "mPa.s", "cP", "P"], 5e-4..=40.0;
     FlowRate: "flow rate", FLOW_RATE, NotNegative,
         ["m3/s", "mL/min", "cc/min", "cm3/s", "L/min", "g/min", "kg/min"], 0.0..=0.01;

@@ -17,6 +17,7 @@ use toml::Value;
 use super::words::{figure, list, near_matches};
 use crate::InputError;
 use kinds::{Kind, Position, Range};
+pub(crate) use number::plain;
 pub(crate) use unit::Unit;
 
 /// A value of kind `K` that is in its range, in SI or in degrees of angle.
@@ -114,7 +115,7 @@ impl<K: Kind> Quantity<K> {
 
 /// The size in SI of the unit that `text` names, which must measure `K` from zero.
 pub(crate) fn unit_size<K: Kind>(text: &str) -> Result<f64, InputError> {
-    unit_of::<K>(&number::plain(text)).map(|unit| unit.size())
+    unit_of::<K>(text).map(|unit| unit.size())
 }
 
 /// A quantity of any kind: its SI value, and its unit unless it is bare.
@@ -134,7 +135,14 @@ fn convert(number: &number::Decimal, unit: Unit) -> f64 {
     number.shifted(unit.power) * unit.factor + unit.offset
 }
 
-fn unit_of<K: Kind>(text: &str) -> Result<Unit, InputError> {
+/// The unit that `text` names, of any kind.
+pub(crate) fn any_unit(text: &str) -> Option<Unit> {
+    Unit::parse(&plain(text))
+}
+
+/// The unit that `text` names, which must measure `K`.
+pub(crate) fn unit_of<K: Kind>(text: &str) -> Result<Unit, InputError> {
+    let text = &plain(text);
     let takes_offset = K::UNITS.contains(&"barg") || K::UNITS.contains(&"°C");
     match Unit::parse(text) {
         Some(unit) if unit.dimension == K::DIMENSION && (unit.offset == 0.0 || takes_offset) => {

@@ -18,7 +18,7 @@ impl Decimal {
 }
 
 /// Puts typographic signs into ASCII: `3×10⁻¹⁰ m²` becomes `3*10^-10 m^2`.
-pub(super) fn plain(text: &str) -> String {
+pub(crate) fn plain(text: &str) -> String {
     const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺";
     let mut plain = String::with_capacity(text.len());
     let mut was_raised = false;

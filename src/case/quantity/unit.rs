@@ -27,7 +27,7 @@ pub(super) const SPECIFIC_ENERGY: Dimension = [0, 2, -2, 0, 0, 0];
 const POWER: Dimension = [1, 2, -3, 0, 0, 0];
 const MASS: Dimension = [1, 0, 0, 0, 0, 0];
 const MASS_FLOW: Dimension = [1, 0, -1, 0, 0, 0];
-const FORCE: Dimension = [1, 1, -2, 0, 0, 0];
+pub(super) const FORCE: Dimension = [1, 1, -2, 0, 0, 0];
 const ENERGY: Dimension = [1, 2, -2, 0, 0, 0];
 const AMOUNT: Dimension = [0, 0, 0, 0, 1, 0];
 
@@ -85,6 +85,7 @@ const UNITS: &[(&str, Unit)] = &[
     ("oz", unit(MASS, 0.453_592_37 / 16.0, 0)),
     ("gsm", unit(AREAL_WEIGHT, 1.0, -3)),
     ("N", unit(FORCE, 1.0, 0)),
+    ("kN", unit(FORCE, 1.0, 3)),
     ("J", unit(ENERGY, 1.0, 0)),
     ("kJ", unit(ENERGY, 1.0, 3)),
     ("kcal", unit(ENERGY, 4184.0, 0)),

@@ -1,5 +1,6 @@
 //! Tells whether a study, its case or its mesh has changed. No release may alter these digests.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -8,6 +9,7 @@ use toml::Value;
 
 use super::Sweep;
 use crate::Result;
+use crate::case::log::Log;
 
 /// SHA-256 digests of what decides the rows. Comments and layout in TOML don't count.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -31,6 +33,9 @@ impl Fingerprints {
         digest(&mut study, &sweep.file.vary.clone().into());
         let mut case = Sha256::new();
         digest(&mut case, sweep.case.document.value());
+        for path in log_files(sweep) {
+            case.update(Sha256::digest(crate::text::read_bytes(&path)?));
+        }
         let mut mesh = Sha256::new();
         for path in mesh_files(sweep) {
             mesh.update(Sha256::digest(crate::text::read_bytes(&path)?));
@@ -52,6 +57,31 @@ fn mesh_files(sweep: &Sweep) -> Vec<PathBuf> {
     let with_includes =
         others.flat_map(|path| crate::Mesh::read(&path).map_or(vec![path], |mesh| mesh.files));
     sweep.base.mesh.files.iter().cloned().chain(with_includes).collect()
+}
+
+/// Every log that some run takes a schedule from. They count as part of the case.
+fn log_files(sweep: &Sweep) -> Vec<PathBuf> {
+    fn gather<'a>(value: &'a Value, names: &mut BTreeSet<&'a str>) {
+        match value {
+            Value::Array(list) => list.iter().for_each(|item| gather(item, names)),
+            Value::Table(table) if table.contains_key("column") => {
+                names.extend(table.get("file").and_then(Value::as_str));
+            }
+            Value::Table(table) => table.values().for_each(|item| gather(item, names)),
+            _ => {}
+        }
+    }
+    let mut names = BTreeSet::new();
+    gather(sweep.case.document.value(), &mut names);
+    for axis in &sweep.axes {
+        let is_log = axis.key.ends_with(".file") && axis.key != "mesh.file";
+        for value in &axis.typed {
+            names.extend(value.as_str().filter(|_| is_log));
+            gather(value, &mut names);
+        }
+    }
+    let paths = names.into_iter().map(|name| Log::path(&sweep.case.folder, name));
+    paths.filter(|path| path.is_file()).collect()
 }
 
 /// Hashes a value with its tables sorted, its numbers as `f64`, and each length before its items.

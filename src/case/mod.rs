@@ -17,7 +17,7 @@ use toml::Value;
 
 use crate::mesh::{CellArray, Mesh, is_mesh_file, memory};
 use crate::{Error, InputError, Result};
-pub(crate) use build::MeshCache;
+pub(crate) use build::{MeshCache, region};
 use document::Document;
 use file::CaseFile;
 pub(crate) use file::is_coordinate;

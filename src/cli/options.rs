@@ -14,6 +14,10 @@ pub struct Overrides {
 }
 
 impl Overrides {
+    pub fn is_empty(&self) -> bool {
+        self.set.is_empty()
+    }
+
     pub fn open(&self, path: &Path) -> Outcome<Case> {
         let mut case = Case::open(path)?;
         for (key, value) in &self.set {

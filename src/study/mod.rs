@@ -13,5 +13,7 @@ pub use compare::{Comparison, Method, Score, compare};
 pub use converge::{Convergence, Figure, Rerun, converge};
 pub use estimate::{Estimate, estimate};
 pub use fit::{Fit, Fitted, FittedValue};
-pub use optimise::{Optimum, optimise};
+pub use optimise::{
+    BestDesign, Design, DesignValue, Optimum, Performance, optimise, optimise_within,
+};
 pub use sweep::{Shard, Sweep, SweepSummary};

@@ -12,6 +12,7 @@ mod material;
 mod mesh;
 mod part;
 mod ports;
+mod region;
 mod resin;
 mod runners;
 mod schedules;
@@ -32,6 +33,7 @@ use crate::InputError;
 use checks::each;
 pub(crate) use mesh::{MeshCache, mesh_scale};
 use part::Part;
+pub(crate) use region::region;
 use schedules::Schedules;
 
 /// The model of `file`, whose relative paths start from `folder`. It has no name or inputs yet.

@@ -17,6 +17,9 @@ const STRETCHES: usize = 4;
 /// Arrival times err in proportion to themselves, but none as little as this part of the latest.
 const EARLY: f64 = 0.1;
 
+/// A misfit of more than this part of the signal is more than noise and a rough mesh explain.
+pub(super) const POOR: f64 = 0.1;
+
 /// The readings of one sensor.
 #[derive(Debug)]
 pub(super) struct Series {
@@ -90,6 +93,13 @@ impl Data {
             }
         }
         misfits
+    }
+
+    /// The test, the kind and the misfit of each group whose misfit is [`POOR`].
+    pub fn poor_groups(&self, misfits: &[f64]) -> impl Iterator<Item = (usize, Kind, f64)> {
+        let each =
+            self.groups.iter().map(|g| (g.test, g.kind, rms(g.rows().map(|row| misfits[row]))));
+        each.filter(|group| group.2 > POOR)
     }
 
     /// Gives each reading the value of its group.

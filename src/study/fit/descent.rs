@@ -10,6 +10,12 @@ use super::slopes::{Landscape, Outcome, Sides};
 /// No step is longer than this, which for a positive value is a factor of about seven.
 const LONGEST_STEP: f64 = 2.0;
 
+/// A step that is longer than this is taken unless it is [`IDLE`].
+const STRIDE: f64 = 0.1;
+
+/// A step that would change the misfits by less than this part of them does nothing.
+const IDLE: f64 = 0.003;
+
 /// What a trial that fails is given for each weighted misfit, so that the search turns back.
 const FAILED: f64 = 1e50;
 
@@ -92,7 +98,12 @@ impl Problem<'_, '_> {
         // A step that a bound has cut short says nothing of how far there is to go.
         let meets_bound = (0..x.len()).any(|k| step[k] != 0.0 && bounds[k].contains(&x[k]));
         let Tolerance { step: least, change, relative_change } = self.descent.tolerance;
-        let change = change.max(relative_change * self.weighted(&station.outcome).norm());
+        let misfit = self.weighted(&station.outcome).norm();
+        let mut change = change.max(relative_change * misfit);
+        // Far from the answer, the misfit passes for noise, and makes any step look needless.
+        if step.amax() > STRIDE {
+            change = change.min(IDLE * misfit);
+        }
         !meets_bound && (step.amax() < least || (&station.slopes * &step).norm() < change)
     }
 }

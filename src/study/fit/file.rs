@@ -5,7 +5,7 @@ use serde::Deserialize;
 use toml::{Table, Value};
 
 use crate::InputError;
-use crate::case::document::{Document, entry_key, read_value};
+use crate::case::document::{entry_key, read_value};
 use crate::case::log::DecimalMark;
 use crate::case::quantity::Quantity;
 use crate::case::quantity::kinds::Time;
@@ -64,15 +64,6 @@ pub(super) struct Measured {
 }
 
 impl FitFile {
-    /// Reads a file that names its case, or the fit's own tables in a case.
-    pub fn read(document: &Document) -> Result<Self, InputError> {
-        let mut table = document.value().as_table().cloned().unwrap_or_default();
-        if document.has("mesh") {
-            table.retain(|key, _| ["unknown", "measured", "search"].contains(&key));
-        }
-        read_value(&table.into(), "")
-    }
-
     /// The key and the table of each test.
     pub fn tests(&self) -> Result<Vec<(String, Measured)>, InputError> {
         let read = |key: String, value| Ok((key.clone(), read_value(value, &key)?));

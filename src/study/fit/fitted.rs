@@ -8,7 +8,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::data::{Data, rms};
+use super::data::{Data, POOR, rms};
 use super::page;
 use super::probe::Kind;
 use super::slopes::Outcome;
@@ -19,9 +19,6 @@ use crate::study::trial::{Unknowns, one_or_list, save_case, save_json};
 use crate::{Case, Error, Result};
 
 const JSON: &str = "fit.json";
-
-/// A misfit of more than this part of the signal is more than noise and a rough mesh explain.
-const POOR: f64 = 0.1;
 
 /// A sensor stands out if its misfit is this many times the median of its kind, and is half poor.
 const STANDS_OUT: f64 = 5.0;
@@ -122,7 +119,7 @@ impl Fitted {
             detail: self.basis(),
             values: self.evidence.rows(),
             warnings: &self.warnings,
-            is_poor: self.evidence.poor_groups().next().is_some(),
+            is_poor: self.evidence.is_poor(),
             tests: &tests,
             inputs,
         };
@@ -187,21 +184,15 @@ impl Evidence {
 
     fn verdict(&self) -> String {
         match &self.rows()[..] {
-            _ if self.poor_groups().next().is_some() => {
-                "The case does not match the readings".into()
-            }
+            _ if self.is_poor() => "The case does not match the readings".into(),
             [] => "Compared with the readings, with nothing fitted".into(),
             [[name, value, ..]] => format!("Fitted: {value} ({name})"),
             rows => format!("Fitted {}", count(rows.len(), "unknown")),
         }
     }
 
-    /// The test, the kind and the relative misfit of each group that is [`POOR`].
-    fn poor_groups(&self) -> impl Iterator<Item = (usize, Kind, f64)> {
-        let groups = self.data.groups.iter();
-        let misfits =
-            groups.map(|g| (g.test, g.kind, rms(g.rows().map(|row| self.outcome.misfits[row]))));
-        misfits.filter(|group| group.2 > POOR)
+    fn is_poor(&self) -> bool {
+        self.data.poor_groups(&self.outcome.misfits).next().is_some()
     }
 
     /// Warnings of readings that the case does not match.
@@ -209,7 +200,7 @@ impl Evidence {
         let of = |test: usize| {
             if tests.len() > 1 { format!(" of test \"{}\"", tests[test]) } else { String::new() }
         };
-        let poor = self.poor_groups().map(|(test, kind, misfit)| {
+        let poor = self.data.poor_groups(&self.outcome.misfits).map(|(test, kind, misfit)| {
             format!(
                 "the {} readings{} are missed by {:.0}% of their size, so the case does not \
                  describe the test: check units, the sensors' places and the zero of time, and look \

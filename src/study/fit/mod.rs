@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::trial::{Trials, Unknowns, Variable, finer, open_case, stem};
+use super::trial::{Trials, Unknowns, Variable, finer, open_case, own_tables, stem};
 use crate::case::document::Document;
 use crate::output::phrases::count;
 use crate::{Case, Error, InputError, Result};
@@ -92,7 +92,7 @@ impl Fit {
 
     fn read(name: String, document: Document, case: Option<&Case>, folder: &Path) -> Result<Self> {
         let blame = |error| Error::from(document.blame(error));
-        let file = FitFile::read(&document).map_err(blame)?;
+        let file: FitFile = own_tables(&document).map_err(blame)?;
         let (mut experiments, mut warnings) = (Vec::<Experiment>::new(), Vec::new());
         let mut data = Data::default();
         for (key, measured) in file.tests().map_err(blame)? {

@@ -57,6 +57,14 @@ pub(super) fn search(
         }
     };
     let mut station = descend(landscape, &start, &weights, Sides::One, ROUGH)?;
+    if data.poor_groups(&station.outcome.misfits).next().is_some() {
+        // It may be a ledge, as when the mould is full before most of the readings.
+        let here = cost(&station.outcome, &weights);
+        let best = far_around(landscape, &station.x, &weights).into_iter().next();
+        if let Some((_, x)) = best.filter(|best| best.0 < here) {
+            station = descend(landscape, &x, &weights, Sides::One, ROUGH)?;
+        }
+    }
     let turned = turned(variables, &station.x);
     let cost_here = cost(&station.outcome, &weights);
     if landscape.at(&turned).is_some_and(|there| cost(&there, &weights) <= 1.01 * cost_here) {
@@ -91,21 +99,28 @@ fn foothold(landscape: &mut Landscape, weights: &[f64]) -> Result<Vec<f64>, Fail
     if at_start == Some(true) {
         return Ok(start);
     }
-    let mut points = Vec::new();
-    for (k, &[low, high]) in landscape.bounds.iter().enumerate() {
-        for reach in REACHES {
-            points.push(start.clone());
-            points.last_mut().expect("one was just added")[k] = reach.clamp(low, high);
-        }
-    }
-    let outcomes = landscape.at_each(&points).into_iter().zip(points);
-    let costs = outcomes.filter_map(|(outcome, x)| Some((cost(&*outcome?, weights), x)));
-    let mut costs: Vec<_> = costs.collect();
-    costs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let costs = far_around(landscape, &start, weights);
     let failure =
         if costs.is_empty() && at_start.is_none() { Failure::NoRun } else { Failure::Flat };
     let mut best = costs.into_iter().map(|(_, x)| x).take(REACHES.len());
     best.find(|x| has_slope(landscape, x) == Some(true)).ok_or(failure)
+}
+
+/// The cost of each point far around `x` that can be run, and the point: the best first.
+fn far_around(landscape: &mut Landscape, x: &[f64], weights: &[f64]) -> Vec<(f64, Vec<f64>)> {
+    let moved = |k: usize, reach: f64| {
+        let (mut point, [low, high]) = (x.to_vec(), landscape.bounds[k]);
+        point[k] = (x[k] + reach).clamp(low, high);
+        point
+    };
+    let mut points: Vec<_> =
+        (0..x.len()).flat_map(|k| REACHES.map(|reach| moved(k, reach))).collect();
+    points.dedup();
+    let outcomes = landscape.at_each(&points).into_iter().zip(points);
+    let costs = outcomes.filter_map(|(outcome, x)| Some((cost(&*outcome?, weights), x)));
+    let mut costs: Vec<_> = costs.collect();
+    costs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    costs
 }
 
 /// The same fabric as at `x`, in the words nearest to the start. Half a turn changes nothing, and

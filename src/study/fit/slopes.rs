@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use nalgebra_sparse::na::DMatrix;
+use nalgebra_sparse::na::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::data::rms;
@@ -15,6 +15,10 @@ use super::experiment::Computed;
 /// A step that changes the readings by more than this part of their signal is too long to give a
 /// slope, and is cut to one that changes them by a third of that.
 const MOST_RESPONSE: f64 = 0.15;
+
+/// A mixture of unknowns is weak if it changes the readings by less than this part of what each does
+/// alone. For a pair, it is a correlation of 0.94.
+const WEAK: f64 = 0.25;
 
 /// How often a step may be cut at one point.
 const MOST_CUTS: usize = 3;
@@ -42,12 +46,14 @@ pub(super) struct Landscape<'a> {
     steps: Vec<f64>,
     /// The outcomes at and around the latest points.
     known: Vec<(Vec<f64>, Option<Arc<Outcome>>)>,
+    /// The latest slopes, with where and how they were taken.
+    last: Option<(Vec<f64>, Sides, DMatrix<f64>)>,
 }
 
 impl<'a> Landscape<'a> {
     pub fn new(evaluate: Evaluate<'a>, bounds: Vec<[f64; 2]>, step: f64) -> Self {
         let steps = bounds.iter().map(|[low, high]| step.min(0.5 * (high - low))).collect();
-        Self { evaluate, bounds, steps, known: Vec::new() }
+        Self { evaluate, bounds, steps, known: Vec::new(), last: None }
     }
 
     pub fn at(&mut self, x: &[f64]) -> Option<Arc<Outcome>> {
@@ -72,6 +78,53 @@ impl<'a> Landscape<'a> {
 
     /// The slope of each misfit, in a column for each unknown. `here` is the outcome at `x`.
     pub fn slopes(&mut self, x: &[f64], here: &Outcome, sides: Sides) -> DMatrix<f64> {
+        // Slopes are means over a step, and so hold as well at any point within half of one.
+        let is_near =
+            |last: &[f64]| (0..x.len()).all(|k| (x[k] - last[k]).abs() <= 0.5 * self.steps[k]);
+        if let Some((_, _, slopes)) =
+            self.last.as_ref().filter(|last| last.1 == sides && is_near(&last.0))
+        {
+            return slopes.clone();
+        }
+        let mut slopes = self.along_each(x, here, sides);
+        self.mend_weakest(&mut slopes, x, here, sides);
+        self.last = Some((x.to_vec(), sides, slopes.clone()));
+        slopes
+    }
+
+    /// Measures the slope along the mixture of unknowns that changes the readings least, if that is
+    /// [`WEAK`]. As a small difference of rough slopes, it would be mostly their error.
+    fn mend_weakest(&mut self, slopes: &mut DMatrix<f64>, x: &[f64], here: &Outcome, sides: Sides) {
+        let sizes: Vec<f64> = slopes.column_iter().map(|column| column.norm()).collect();
+        let eigen = cosines(slopes, |k| sizes[k] > 0.0).symmetric_eigen();
+        let (weakest, square) = eigen.eigenvalues.argmin();
+        if square > WEAK.powi(2) {
+            return;
+        }
+        let part = |k: usize, _| {
+            if sizes[k] > 0.0 { eigen.eigenvectors[(k, weakest)] / sizes[k] } else { 0.0 }
+        };
+        let mut step = DVector::from_fn(x.len(), part);
+        step /= (0..x.len()).map(|k| step[k].abs() / self.steps[k]).fold(0.0, f64::max);
+        let [ahead, behind] =
+            [1.0, -1.0].map(|side| (0..x.len()).map(|k| x[k] + side * step[k]).collect::<Vec<_>>());
+        let pair = match sides {
+            Sides::Both => self.at_each(&[ahead, behind]),
+            Sides::One => self
+                .at(&ahead)
+                .map(|ahead| vec![Some(ahead), None])
+                .unwrap_or_else(|| vec![None, self.at(&behind)]),
+        };
+        let foreseen = &*slopes * &step;
+        let error = DVector::from_fn(foreseen.len(), |row, _| {
+            rise(here, &pair, row).map_or(0.0, |rise| rise - foreseen[row])
+        });
+        // Each column takes a share of the error in proportion to its part in the mixture.
+        let shares = DVector::from_fn(x.len(), |k, _| step[k] * sizes[k].powi(2));
+        *slopes += error * shares.transpose() / shares.dot(&step);
+    }
+
+    fn along_each(&mut self, x: &[f64], here: &Outcome, sides: Sides) -> DMatrix<f64> {
         let mut around = self.around(x, sides);
         for _ in 0..MOST_CUTS {
             let before = self.steps.clone();
@@ -90,13 +143,7 @@ impl<'a> Landscape<'a> {
             around = self.around(x, sides);
         }
         DMatrix::from_fn(here.misfits.len(), x.len(), |row, k| {
-            let rises = around[k].each_ref().map(|there| change(here, there.as_ref()?, row));
-            match rises {
-                [Some(ahead), Some(behind)] => 0.5 * (ahead - behind) / self.steps[k],
-                [Some(ahead), None] => ahead / self.steps[k],
-                [None, Some(behind)] => -behind / self.steps[k],
-                [None, None] => 0.0,
-            }
+            rise(here, &around[k], row).map_or(0.0, |rise| rise / self.steps[k])
         })
     }
 
@@ -131,4 +178,21 @@ impl<'a> Landscape<'a> {
 pub(super) fn change(here: &Outcome, there: &Outcome, row: usize) -> Option<f64> {
     (here.computed.regimes[row] == there.computed.regimes[row])
         .then(|| there.misfits[row] - here.misfits[row])
+}
+
+/// How much a misfit rises in a step, from a `pair` of outcomes: a step ahead, and a step behind.
+fn rise(here: &Outcome, pair: &[Option<Arc<Outcome>>], row: usize) -> Option<f64> {
+    match [0, 1].map(|side| change(here, pair[side].as_ref()?, row)) {
+        [Some(ahead), Some(behind)] => Some(0.5 * (ahead - behind)),
+        [ahead, behind] => ahead.or(behind.map(|behind| -behind)),
+    }
+}
+
+/// The cosine of the angle between each pair of columns. One that is not seen is like no other.
+pub(super) fn cosines(slopes: &DMatrix<f64>, is_seen: impl Fn(usize) -> bool) -> DMatrix<f64> {
+    let products = slopes.tr_mul(slopes);
+    DMatrix::from_fn(slopes.ncols(), slopes.ncols(), |a, b| match is_seen(a) && is_seen(b) {
+        true => products[(a, b)] / (products[(a, a)] * products[(b, b)]).sqrt(),
+        false => f64::from(a == b),
+    })
 }

@@ -8,6 +8,7 @@
 use nalgebra_sparse::na::{DMatrix, DVector};
 
 use super::data::{BELIEF, Data};
+use super::slopes::cosines;
 
 /// With no readings at all, an unknown would have this standard deviation, as a distance.
 const IGNORANCE: f64 = 10.0;
@@ -93,11 +94,7 @@ fn without_lost_mixtures(slopes: &DMatrix<f64>) -> (DMatrix<f64>, Vec<Vec<usize>
     let sizes: Vec<f64> = slopes.column_iter().map(|column| column.norm()).collect();
     // An unknown that the readings know less of than was known before is like no other.
     let is_seen = |k: usize| sizes[k] > 1.0 / IGNORANCE;
-    let cosines = DMatrix::from_fn(count, count, |a, b| match is_seen(a) && is_seen(b) {
-        true => slopes.column(a).dot(&slopes.column(b)) / (sizes[a] * sizes[b]),
-        false => f64::from(a == b),
-    });
-    let eigen = cosines.symmetric_eigen();
+    let eigen = cosines(slopes, is_seen).symmetric_eigen();
     let (mut kept, mut alike) = (DMatrix::identity(count, count), Vec::<Vec<usize>>::new());
     for (square, mixture) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()) {
         if *square < LOST.powi(2) {

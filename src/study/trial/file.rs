@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use toml::Value;
 
-use crate::case::document::Document;
+use crate::case::document::{Document, read_value};
+use crate::case::log::Log;
 use crate::case::model::MAX_LAYERS;
 use crate::output::folder::{stream_whole, write_whole};
 use crate::{Case, InputError, Model, Result, text};
@@ -13,6 +15,18 @@ use crate::{Case, InputError, Model, Result, text};
 /// A winner is checked with its edges halved unless that gives more triangles than this in all
 /// its levels, which would take many minutes and gigabytes.
 const MOST_TRIANGLES: usize = 1_000_000;
+
+/// The tables in which a case may hold a search of its own.
+const TABLES: [&str; 3] = ["unknown", "measured", "search"];
+
+/// Reads a file that names its case, or else the search's own tables in a case.
+pub(crate) fn own_tables<T: DeserializeOwned>(document: &Document) -> Result<T, InputError> {
+    let mut table = document.value().as_table().cloned().unwrap_or_default();
+    if document.has("mesh") {
+        table.retain(|key, _| TABLES.contains(&key));
+    }
+    read_value(&table.into(), "")
+}
 
 /// The name of a file, without its extension.
 pub(crate) fn stem(path: &Path) -> String {
@@ -54,7 +68,7 @@ pub(crate) fn finer(case: &Case, model: &Model) -> Result<Option<Case>> {
 /// Writes a case that runs from wherever it is put, without the search that it came from.
 pub(crate) fn save_case(case: &Case, path: &Path) -> Result<()> {
     let mut table = case.document.value().as_table().cloned().unwrap_or_default();
-    table.retain(|key, _| !["unknown", "measured", "search"].contains(&key));
+    table.retain(|key, _| !TABLES.contains(&key));
     let mut root = Value::Table(table);
     anchor(&mut root, &case.folder);
     let text = toml::to_string(&root).expect("a table that was read as TOML can be written as it");
@@ -67,7 +81,7 @@ fn anchor(value: &mut Value, folder: &Path) {
         Value::Array(list) => list.iter_mut().for_each(|item| anchor(item, folder)),
         Value::Table(table) => {
             if let Some(Value::String(name)) = table.get_mut("file") {
-                let path = crate::case::log::Log::path(folder, name);
+                let path = Log::path(folder, name);
                 *name = path.canonicalize().unwrap_or(path).to_string_lossy().into_owned();
             }
             table.iter_mut().for_each(|(_, item)| anchor(item, folder));

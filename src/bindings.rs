@@ -12,7 +12,7 @@ use crate::case::document::Document;
 use crate::case::model::Frames;
 use crate::output::page::Report;
 use crate::study::Sweep;
-use crate::{Case, Frame, InputError, Mesh, Model, Readings, Result, Simulation, Summary};
+use crate::{Case, Error, Frame, InputError, Mesh, Model, Readings, Result, Simulation, Summary};
 
 /// A case that was never a file, so that its errors name no line.
 pub fn case_of(table: Table, name: &str, folder: &Path) -> Case {
@@ -109,6 +109,19 @@ pub fn unpickle_mesh(bytes: &[u8]) -> Result<Mesh> {
 pub fn sweep(case: Case, mut study: Table) -> Result<Sweep> {
     study.insert("case".into(), case.name().into());
     Sweep::of_case(case.name().to_owned(), Document::of_table(study), case)
+}
+
+/// Hands `read` the keys as the text of a file. Nobody typed that, so an error names no line of it.
+pub fn as_text<T>(keys: Table, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    read(&Document::of_table(keys).to_toml()).map_err(|error| match error {
+        Error::Input(mut error @ InputError { file: None, .. }) => {
+            if let Some(place) = error.place.take_if(|place| place.starts_with("line ")) {
+                error.place = place.split_once(", ").map(|(_, key)| key.to_owned());
+            }
+            error.into()
+        }
+        other => other,
+    })
 }
 
 /// The names of the gates, of the vents and of the sensors, in the order of their readings.

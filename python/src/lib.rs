@@ -56,7 +56,7 @@ mod _native {
     #[pymodule_export]
     use super::simulation::{Simulation, run};
     #[pymodule_export]
-    use super::study::{Sweep, compare, converge, estimate, optimise};
+    use super::study::{Design, Fit, Sweep, compare, converge, estimate, optimise};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

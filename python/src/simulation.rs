@@ -1,7 +1,6 @@
 //! Whole runs, and runs that the caller steers.
 
 use std::collections::VecDeque;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
@@ -29,10 +28,7 @@ pub fn run(py: Python, case: &Case, out: Option<PathBuf>, progress: Progress) ->
     let case = case.0.clone();
     watch(py, progress, move |watch| {
         let model = bindings::model(&case)?;
-        let hear = |done| match watch.goes_on(done) {
-            true => ControlFlow::Continue(()),
-            false => ControlFlow::Break(()),
-        };
+        let hear = |done| watch.flow(done);
         let ran = match out {
             Some(folder) => {
                 wetout::run(&model, folder, hear).map(|end| outcome(&model, &end, None))

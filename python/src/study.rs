@@ -50,6 +50,42 @@ impl Sweep {
     }
 }
 
+#[pyclass(frozen, module = "wetout._native")]
+pub struct Fit(Arc<study::Fit>);
+
+/// `fit.json`, the command's words, and each test's name and case.
+type Fitted = (String, String, Vec<(String, Case)>);
+
+#[pymethods]
+impl Fit {
+    #[staticmethod]
+    fn open(py: Python, path: PathBuf) -> PyResult<Self> {
+        work(py, || Ok(Self(study::Fit::open(path)?.into())))
+    }
+
+    #[staticmethod]
+    fn of_case(py: Python, case: &Case, keys: &str) -> PyResult<Self> {
+        let (case, keys) = (case.0.clone(), serde_json::from_str(keys).or_raise(py)?);
+        let read = move |text: &str| study::Fit::from_toml(text, &case);
+        work(py, || Ok(Self(bindings::as_text(keys, read)?.into())))
+    }
+
+    fn run(&self, py: Python, out: PathBuf, progress: Progress) -> PyResult<Fitted> {
+        let fit = self.0.clone();
+        watch(py, progress, move |watch| {
+            let fitted = fit.run(|done| watch.flow(done))?;
+            fitted.write(out)?;
+            let (text, words) = (json!(fitted).to_string(), fitted.to_string());
+            let cases = fitted.cases.into_iter();
+            Ok((
+                text,
+                words,
+                cases.map(|(name, own)| (name, Case(bindings::anchored(own)))).collect(),
+            ))
+        })
+    }
+}
+
 /// Gives `converge.json`, and the command's words.
 #[pyfunction]
 pub fn converge(
@@ -108,13 +144,45 @@ pub fn optimise(
     py: Python,
     case: &Case,
     gate: String,
+    region: Option<String>,
     progress: Progress,
 ) -> PyResult<(String, Case)> {
     let case = case.0.clone();
     watch(py, progress, move |watch| {
-        let optimum = study::optimise(&case, &gate, |done| watch.report(done))?;
+        let hear = |done| watch.report(done);
+        let optimum = match region {
+            Some(region) => study::optimise_within(&case, &gate, &region, hear),
+            None => study::optimise(&case, &gate, hear),
+        }?;
         Ok((json!(optimum).to_string(), Case(optimum.case)))
     })
+}
+
+#[pyclass(frozen, module = "wetout._native")]
+pub struct Design(Arc<study::Design>);
+
+#[pymethods]
+impl Design {
+    #[staticmethod]
+    fn open(py: Python, path: PathBuf) -> PyResult<Self> {
+        work(py, || Ok(Self(study::Design::open(path)?.into())))
+    }
+
+    #[staticmethod]
+    fn of_case(py: Python, case: &Case, keys: &str) -> PyResult<Self> {
+        let (case, keys) = (case.0.clone(), serde_json::from_str(keys).or_raise(py)?);
+        let read = move |text: &str| study::Design::from_toml(text, &case);
+        work(py, || Ok(Self(bindings::as_text(keys, read)?.into())))
+    }
+
+    /// Gives `optimum.json`, the command's words and the best case.
+    fn run(&self, py: Python, progress: Progress) -> PyResult<(String, String, Case)> {
+        let design = self.0.clone();
+        watch(py, progress, move |watch| {
+            let best = design.run(|done| watch.flow(done))?;
+            Ok((json!(best).to_string(), best.to_string(), Case(bindings::anchored(best.case))))
+        })
+    }
 }
 
 #[pyfunction]

@@ -4,6 +4,7 @@
 //! interrupted job goes on to the end of its step, unheard, and the next job waits for that.
 
 use std::cell::RefCell;
+use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
@@ -51,8 +52,13 @@ impl Watch {
         !self.is_stopped.load(Ordering::Relaxed)
     }
 
+    /// The same, as the answer of a `progress` that can break its work off.
+    pub fn flow(&self, done: f64) -> ControlFlow<()> {
+        if self.goes_on(done) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+
     /// Notes the fraction done. If nobody waits for the job, it unwinds, as a silent panic does:
-    /// a study's `progress` has no other way to end it.
+    /// a `progress` that returns nothing has no other way to end it.
     pub fn report(&self, done: f64) {
         if !self.goes_on(done) {
             resume_unwind(Box::new("the caller has stopped waiting"));

@@ -76,6 +76,20 @@ def test_the_best_gate_is_in_the_middle(channel):
     assert optimum.case.get("gate.inlet.at")[0] == pytest.approx(optimum.at[0])
 
 
+def test_a_gate_keeps_to_its_region(channel):
+    optimum = wetout.optimise(channel, "inlet", np.array([[0, 0], [0.21, 0.5]]))
+    assert optimum.at[0] == pytest.approx(0.2) and optimum.finer.triangles == 1280
+
+
+def test_the_quickest_design_has_the_thinnest_resin(channel):
+    best = wetout.design(channel, {"resin.viscosity": {"min": 0.05, "max": "300 mPa.s"}})
+    assert best.unknowns["resin.viscosity"].value == pytest.approx(0.05)
+    assert best.fill_time == pytest.approx(FILL_TIME / 2, rel=2e-3)
+    assert wetout.run(best.case).fill_time == pytest.approx(best.fill_time)
+    with pytest.raises(wetout.InputError, match="^unknown.resin.viscosity"):
+        wetout.design(channel, {"resin.viscosity": {}})
+
+
 def test_an_estimate_is_the_closed_form(channel):
     estimate = wetout.estimate(channel)
     assert estimate.is_exact and estimate.fill_time == pytest.approx(FILL_TIME, rel=2e-3)

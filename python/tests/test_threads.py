@@ -35,6 +35,9 @@ def test_processes_give_what_one_does(method):
         assert pool.submit(wetout.run, case).result(timeout=120) == here
 
 
+LATE = {"arrival_times": {"vacuum": "1 h"}}
+
+
 def long_case():
     """A case that takes minutes, in short steps."""
     case = wetout.Case.open(CASES / "infusion.toml")
@@ -49,6 +52,7 @@ def long_case():
         lambda progress: wetout.run(long_case(), progress=progress),
         lambda progress: wetout.converge(long_case(), progress=progress),
         lambda progress: wetout.compare(long_case(), 0, progress=progress),
+        lambda progress: wetout.fit(long_case(), {}, LATE, progress=progress),
         lambda progress: wetout.sweep(long_case(), samples=50, out="sweep", progress=progress),
     ],
 )

@@ -15,11 +15,13 @@ from . import _native, bezier, summary
 from ._case import Case
 from ._convergence import Convergence, Figure, Rerun, converge
 from ._errors import Error, InputError, SolverError, WriteError
+from ._fit import Fitted, FittedValue, fit
 from ._frame import Frame, FrontChain, Fronts, IsoAgeLine, Particles
 from ._mesh import Mesh
+from ._optimise import BestDesign, DesignValue, Optimum, Performance, design, optimise
 from ._readings import Named, Readings
 from ._simulation import Simulation, run
-from ._studies import Comparison, Estimate, Optimum, compare, estimate, optimise
+from ._studies import Comparison, Estimate, compare, estimate
 from ._sweep import Sweep, sweep
 from ._table import Table
 from .summary import Summary
@@ -27,12 +29,16 @@ from .summary import Summary
 __version__: str = _native.VERSION
 
 __all__ = [
+    "BestDesign",
     "Case",
     "Comparison",
     "Convergence",
+    "DesignValue",
     "Error",
     "Estimate",
     "Figure",
+    "Fitted",
+    "FittedValue",
     "Frame",
     "FrontChain",
     "Fronts",
@@ -42,6 +48,7 @@ __all__ = [
     "Named",
     "Optimum",
     "Particles",
+    "Performance",
     "Readings",
     "Rerun",
     "Simulation",
@@ -53,7 +60,9 @@ __all__ = [
     "bezier",
     "compare",
     "converge",
+    "design",
     "estimate",
+    "fit",
     "optimise",
     "run",
     "summary",

@@ -11,6 +11,8 @@ __all__ = [
     "Case",
     "Chain",
     "Deformer",
+    "Design",
+    "Fit",
     "Mesh",
     "Simulation",
     "Sweep",
@@ -101,6 +103,24 @@ class Sweep:
     def run(self, out: PathLike, restart: bool, progress: Progress | None) -> str: ...
 
 @final
+class Fit:
+    @staticmethod
+    def open(path: PathLike) -> Fit: ...
+    @staticmethod
+    def of_case(case: Case, keys: str) -> Fit: ...
+    def run(
+        self, out: PathLike, progress: Progress | None
+    ) -> tuple[str, str, list[tuple[str, Case]]]: ...
+
+@final
+class Design:
+    @staticmethod
+    def open(path: PathLike) -> Design: ...
+    @staticmethod
+    def of_case(case: Case, keys: str) -> Design: ...
+    def run(self, progress: Progress | None) -> tuple[str, str, Case]: ...
+
+@final
 class Chain:
     @staticmethod
     def join(curves: Sequence[bytes], closed: bool) -> Chain: ...
@@ -123,5 +143,7 @@ def converge(case: Case, out: PathLike | None, progress: Progress | None) -> tup
 def compare(
     case: Case, refinements: int | None, out: PathLike, progress: Progress | None
 ) -> tuple[str, str]: ...
-def optimise(case: Case, gate: str, progress: Progress | None) -> tuple[str, Case]: ...
+def optimise(
+    case: Case, gate: str, region: str | None, progress: Progress | None
+) -> tuple[str, Case]: ...
 def estimate(case: Case) -> str: ...

@@ -1,4 +1,4 @@
-"""Fronts compared, the best place for a gate, and estimates."""
+"""Fronts compared, and estimates."""
 
 import json
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from ._keys import PathLike
 from ._records import record
 from ._result import Progress, Result, folder_for, page_in
 from ._table import Table
-from .summary import Point, ResinUse
+from .summary import ResinUse
 
 if TYPE_CHECKING:
     import pandas
@@ -57,30 +57,6 @@ def compare(
     return record(
         Comparison, keys, table=table, medians=medians, page=page, _json=text, _words=words
     )
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Optimum:
-    """The best place found for a gate, as in optimum.json."""
-
-    gate: str
-    at: Point
-    fill_time: float | None
-    """The fill time with the gate there, and air escaping everywhere."""
-    original_fill_time: float | None
-    vents: list[Point]
-    """Where vents then belong."""
-    trials: int
-    by_formula: bool
-    warnings: list[str]
-    case: Case
-    """The case with the gate moved, and these vents in place of its own."""
-
-
-def optimise(case: Case | PathLike, gate: str, *, progress: Progress | None = None) -> Optimum:
-    """Find the node from which the gate of this name fills the mould soonest."""
-    text, best = _native.optimise(native(case), gate, progress)
-    return record(Optimum, json.loads(text), case=Case._of(best))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -47,6 +47,10 @@ def make_pages(wetout: Path, folder: Path) -> dict[str, Path]:
     (folder / "awkward <b>&.toml").write_text(awkward)
     vary = f"{json.dumps(f'runner.{AWKWARD}.width')} = [1e-4, 2e-4, 1e-3]"
     (folder / "study.toml").write_text(f'case = "awkward <b>&.toml"\n[vary]\n{vary}')
+    (folder / "log.csv").write_text("time,middle [kPag]\n500,0\n1000,21\n1500,35\n2000,44\n")
+    measured = 'measured = { file = "log.csv", arrival_times.middle = 620 }'
+    fit = f"case = {json.dumps(str(channel))}\nunknown.resin.viscosity = 0.3\n{measured}"
+    (folder / "fit.toml").write_text(fit)
     commands: dict[str, list[str | Path]] = {
         "flat": ["run", cases / "race_tracking.toml"],
         "channel": ["run", channel, "--set=output.times=[625, 1600]"],
@@ -57,6 +61,7 @@ def make_pages(wetout: Path, folder: Path) -> dict[str, Path]:
         "infusion": ["run", ROOT / "src/cli/templates/infusion.toml"],
         "sweep": ["sweep", cases / "scatter-study.toml"],
         "compare": ["compare", cases / "insert.toml", "--refine=1"],
+        "fit": ["fit", "fit.toml"],
         "awkward-run": ["run", "awkward <b>&.toml"],
         "awkward-sweep": ["sweep", "study.toml"],
     }
@@ -188,7 +193,9 @@ def main() -> None:
                     if arguments.shots:
                         shot = arguments.shots / f"{name}-{screen}.png"
                         page.screenshot(path=shot, full_page=True)
-                    if screen == "laptop":
+                    if name == "fit":
+                        require(page.locator(".plot svg svg path").count() >= 4, "the fit is drawn")
+                    elif screen == "laptop":
                         check_channel(page) if name == "channel" else check_controls(page, name)
                         check_print(page, name)
             print(f"{name}: {path.stat().st_size / 1e6:.2f} MB, works")

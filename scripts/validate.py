@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fits wetout to one measured injection, tries it on another, and draws docs/validation.md's figure.
+"""Fits wetout to one measured injection, tries it on another, and draws both.
 
     scripts/validate.py target/release/wetout FOLDER [--image docs/images/validation.png]
 
@@ -81,17 +81,19 @@ class Bench:
             thickness = "3 mm"
             """
         sensors = self.sensors().items()
-        return text + "".join(f'[[sensor]]\nname = "{name}"\nat = {list(at)}\n' for name, at in sensors)
+        return text + "".join(
+            f'[[sensor]]\nname = "{name}"\nat = {list(at)}\n' for name, at in sensors
+        )
 
     def call(self, *arguments: str) -> None:
         subprocess.run([self.wetout, *arguments, "--quiet"], cwd=self.scratch, check=True)
 
-    def fit(self, name: str, run: str, permeability: float, unknowns: list[str]) -> Any:
+    def fit(self, name: str, run: str, permeability: float, unknowns: list[str]) -> dict[str, Any]:
         """Fits the unknowns, which may be none, prints the result, and gives its fit.json."""
         table = "[unknown]\n" + "".join(f'"{key}" = {{}}\n' for key in unknowns)
         (self.scratch / f"{name}.toml").write_text(self.case(run, permeability) + table)
         self.call("fit", f"{name}.toml", "--out", name)
-        fit = json.loads((self.scratch / name / "fit.json").read_text())
+        fit: dict[str, Any] = json.loads((self.scratch / name / "fit.json").read_text())
         found = [f"{k} = {v['value']:.3e} ± {v['sd']:.1e}" for k, v in fit["unknowns"].items()]
         misfit = f"misfit {fit['rms']['pressure'] / 1e3:.2f} kPa, {fit['runs']} runs"
         print(f"{run}: {', '.join(found) or 'nothing fitted'}; {misfit}")
@@ -99,8 +101,15 @@ class Bench:
 
     def history(self, name: str, end: float) -> Columns:
         """Runs the case that a fit has left."""
-        settings = [f"stop.time={end}", "output.frames=2", "front.method=none", "output.particles=1"]
-        self.call("run", f"{name}/fitted.toml", f"--out={name}/run", *(f"--set={s}" for s in settings))
+        settings = [
+            f"stop.time={end}",
+            "output.frames=2",
+            "front.method=none",
+            "output.particles=1",
+        ]
+        self.call(
+            "run", f"{name}/fitted.toml", f"--out={name}/run", *(f"--set={s}" for s in settings)
+        )
         return read_columns(self.scratch / name / "run/history.csv")
 
 

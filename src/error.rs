@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The result of reading input.
+pub(crate) type Checked<T> = Result<T, InputError>;
+
 /// Why a case could not be read, run or written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]

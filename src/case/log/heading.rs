@@ -1,8 +1,8 @@
 //! The heading of a column: a name, and perhaps a unit.
 
-use super::Checked;
 use crate::case::quantity::kinds::{Kind, Time};
 use crate::case::quantity::{Unit, any_unit, unit_of};
+use crate::error::Checked;
 
 /// What loggers call their times, in the languages that moulders use most.
 const TIME_WORDS: &str = "time times timestamp datetime elapsed clock seconds secs minutes hours \

@@ -2,12 +2,11 @@
 
 use csv::StringRecord;
 
-use super::Checked;
 use super::clock::{Stamp, parse_date};
 use super::heading::{Heading, bare};
 use super::number::{is_blank, is_number};
-use crate::InputError;
 use crate::case::quantity::any_unit;
+use crate::error::{Checked, InputError};
 
 /// In the order in which they are believed: a comma or a space may also stand within a number.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";

@@ -13,13 +13,12 @@ use std::path::{Path, PathBuf};
 use super::quantity::kinds::{Kind, Pressure};
 use super::quantity::{Unit, unit_of};
 use super::words::{figure, unknown};
+use crate::error::Checked;
 use crate::{InputError, text};
 pub(crate) use heading::Heading;
 use layout::{Layout, Row};
 pub(crate) use number::DecimalMark;
 use number::Notation;
-
-type Checked<T> = Result<T, InputError>;
 
 /// What a log may need to be told, since it cannot always say so itself.
 #[derive(Debug, Default, Clone, Copy)]

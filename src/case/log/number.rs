@@ -3,10 +3,9 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::Checked;
-use crate::InputError;
 use crate::case::quantity::kinds::Range;
 use crate::case::quantity::{any_unit, plain};
+use crate::error::{Checked, InputError};
 
 /// What stands for no reading.
 const BLANKS: [&str; 13] =

@@ -2,15 +2,14 @@
 
 use toml::Value;
 
-use super::Checked;
 use super::clock::{DAY, DateOrder, Stamp};
 use super::heading::Heading;
 use super::layout::Row;
 use super::number::{Notation, is_number};
-use crate::InputError;
 use crate::case::quantity::kinds::Instant;
 use crate::case::quantity::{Quantity, unit_of};
 use crate::case::words::figure;
+use crate::error::{Checked, InputError};
 
 /// Times in this range count the seconds since 1970, as computers do.
 const UNIX_TIMES: std::ops::Range<f64> = 1e9..1e10;

@@ -10,9 +10,8 @@ use crate::case::log::{Heading, Hints, Log, Units};
 use crate::case::model::ATMOSPHERE;
 use crate::case::quantity::any_unit;
 use crate::case::words::{figure, list, unknown};
+use crate::error::Checked;
 use crate::{InputError, Model};
-
-type Checked<T> = Result<T, InputError>;
 
 /// The readings of one probe.
 #[derive(Debug)]

@@ -95,6 +95,19 @@ impl Data {
         misfits
     }
 
+    /// The mean of each misfit with the later half of those before it in its series.
+    pub fn smoothed(&self, misfits: &[f64]) -> Vec<f64> {
+        let mut smoothed = Vec::with_capacity(misfits.len());
+        for series in &self.series {
+            let mut sums = vec![0.0];
+            for (k, misfit) in misfits[series.rows.clone()].iter().enumerate() {
+                sums.push(sums[k] + misfit);
+                smoothed.push((sums[k + 1] - sums[k / 2]) / (k + 1 - k / 2) as f64);
+            }
+        }
+        smoothed
+    }
+
     /// The test, the kind and the misfit of each group whose misfit is [`POOR`].
     pub fn poor_groups(&self, misfits: &[f64]) -> impl Iterator<Item = (usize, Kind, f64)> {
         let each =

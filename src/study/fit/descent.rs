@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nalgebra_sparse::na::{DMatrix, DVector};
 use rmpfit::{MPConfig, MPError, MPFitter, MPMaxFev, MPPar, MPResult, MPSide};
 
-use super::slopes::{Landscape, Outcome, Sides};
+use super::slopes::{Landscape, Outcome, Stage};
 
 /// No step is longer than this, which for a positive value is a factor of about seven.
 const LONGEST_STEP: f64 = 2.0;
@@ -42,7 +42,7 @@ pub(super) struct Station {
 pub(super) struct Descent<'a, 'b> {
     pub landscape: &'a mut Landscape<'b>,
     pub weights: &'a [f64],
-    pub sides: Sides,
+    pub stage: Stage,
     pub tolerance: Tolerance,
     /// Whether there may be more runs.
     pub may_go_on: &'a dyn Fn() -> bool,
@@ -86,8 +86,11 @@ struct Problem<'a, 'b> {
 
 impl Problem<'_, '_> {
     fn weighted(&self, outcome: &Outcome) -> DVector<f64> {
-        let weighted =
-            outcome.misfits.iter().zip(self.descent.weights).map(|(r, weight)| r * weight);
+        let weighted = outcome
+            .misfits_in(self.descent.stage)
+            .iter()
+            .zip(self.descent.weights)
+            .map(|(r, weight)| r * weight);
         DVector::from_iterator(outcome.misfits.len(), weighted)
     }
 
@@ -130,7 +133,7 @@ impl MPFitter for Problem<'_, '_> {
         columns: &mut [Option<Vec<f64>>],
     ) -> MPResult<()> {
         let outcome = self.descent.landscape.at(x).ok_or(MPError::Eval)?;
-        let mut slopes = self.descent.landscape.slopes(x, &outcome, self.descent.sides);
+        let mut slopes = self.descent.landscape.slopes(x, &outcome, self.descent.stage);
         for (mut row, weight) in slopes.row_iter_mut().zip(self.descent.weights) {
             row *= *weight;
         }

@@ -95,7 +95,7 @@ impl<'a> Doubts<'a> {
                 ));
             }
             let shift = self.mesh_shift.as_ref().map_or(0.0, |shift| shift[k]);
-            if shift.abs() > COARSE.max(sds[k]) {
+            if shift.abs() > COARSE.max(sds[k]) && !alike.concat().contains(&k) {
                 warnings.push(format!(
                     "{name} would be about {} on a mesh with its edges halved: refine the mesh",
                     variable.say(variable.at(self.x[k] + shift))

@@ -29,12 +29,12 @@ use experiment::{Computed, Experiment};
 use file::FitFile;
 pub use fitted::{Fitted, FittedValue};
 use search::{End, Failure};
-use slopes::{Landscape, Outcome};
+use slopes::{Landscape, Outcome, Stage};
 use uncertainty::Uncertainty;
 
 /// The runs of each test that a fit may take for each unknown and one more, unless the file says
-/// otherwise. It usually takes a sixth of that.
-const MOST_RUNS: usize = 60;
+/// otherwise. It usually takes a tenth of that.
+const MOST_RUNS: usize = 100;
 
 /// The step for a slope stays in this range: above the tolerance of a run on the finest mesh, and
 /// below the curvature of its answers on the coarsest.
@@ -164,7 +164,7 @@ impl Fit {
     /// If the search does not converge, or is broken off.
     pub fn run(&self, progress: impl Fn(f64) -> ControlFlow<()> + Sync) -> Result<Fitted> {
         let (variables, tests) = (&self.unknowns.variables, self.experiments.len());
-        let trials = Trials::new((MOST_RUNS / 6 * variables.len() + 2) * tests, &progress);
+        let trials = Trials::new((MOST_RUNS / 10 * variables.len() + 2) * tests, &progress);
         let evaluate = |x: &[f64]| self.outcome(&self.cases(x).ok()?, &trials);
         let mut warnings = self.warnings.clone();
         let (x, outcome, sds) = if variables.is_empty() {
@@ -224,7 +224,8 @@ impl Fit {
             computed.values.extend(test.values);
             computed.regimes.extend(test.regimes);
         }
-        Some(Outcome { misfits: self.data.misfits(&computed.values), computed })
+        let misfits = self.data.misfits(&computed.values);
+        Some(Outcome { smoothed: self.data.smoothed(&misfits), misfits, computed })
     }
 
     /// The step for slopes. A front goes as the root of most things, so this moves it by about one
@@ -245,7 +246,7 @@ impl Fit {
             .collect::<Result<Option<Vec<_>>>>()?
             .and_then(|cases| self.outcome(&cases, trials));
         let mesh_shift = there.map(|there| {
-            let change = |row: usize| slopes::change(here, &there, row).unwrap_or(0.0);
+            let change = |row: usize| slopes::change(here, &there, row, Stage::Fine).unwrap_or(0.0);
             uncertainty.shift(&(0..here.misfits.len()).map(change).collect::<Vec<_>>())
         });
         Ok(Doubts::new(&self.unknowns.variables, end, uncertainty, mesh_shift))

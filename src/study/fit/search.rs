@@ -2,7 +2,7 @@
 
 use super::data::{Data, rms};
 use super::descent::{Descent, Station, Tolerance};
-use super::slopes::{Landscape, Outcome, Sides};
+use super::slopes::{Landscape, Outcome, Stage, weakest};
 use crate::study::trial::Variable;
 
 /// The quick descent has only to come near.
@@ -19,6 +19,16 @@ const MOST_WEIGHINGS: usize = 4;
 
 /// How far to look for a foothold along each unknown: factors of about 4 and 20.
 const REACHES: [f64; 4] = [-3.0, -1.5, 1.5, 3.0];
+
+/// Smoothed misfits of more than this part of the signal are seldom noise.
+const SUSPECT: f64 = 0.015;
+
+/// A mixture of unknowns is a valley if it changes the misfits by less than this part of what each
+/// does alone.
+const VALLEY: f64 = 0.5;
+
+/// A second start wins if it cuts the misfit to this part.
+const BETTER: f64 = 0.9;
 
 /// Slopes whose root mean square is below this part of the signal are rounding.
 const FLAT: f64 = 1e-7;
@@ -49,21 +59,18 @@ pub(super) fn search(
     // Until their noise is known, each kind of reading counts alike.
     let mut weights = data.spread(|group| (group.count() as f64).sqrt().recip());
     let start = foothold(landscape, &weights)?;
-    let descend = |landscape: &mut Landscape, x: &[f64], weights: &[f64], sides, tolerance| {
-        match (Descent { landscape, weights, sides, tolerance, may_go_on }).from(x) {
+    let descend = |landscape: &mut Landscape, x: &[f64], weights: &[f64], stage, tolerance| {
+        match (Descent { landscape, weights, stage, tolerance, may_go_on }).from(x) {
             Some((station, true)) => Ok(station),
             Some((station, false)) => Err(Failure::Unsettled(station.x)),
             None => Err(Failure::Unsettled(x.to_vec())),
         }
     };
-    let mut station = descend(landscape, &start, &weights, Sides::One, ROUGH)?;
-    if data.poor_groups(&station.outcome.misfits).next().is_some() {
-        // It may be a ledge, as when the mould is full before most of the readings.
-        let here = cost(&station.outcome, &weights);
-        let best = far_around(landscape, &station.x, &weights).into_iter().next();
-        if let Some((_, x)) = best.filter(|best| best.0 < here) {
-            station = descend(landscape, &x, &weights, Sides::One, ROUGH)?;
-        }
+    let mut station = descend(landscape, &start, &weights, Stage::Rough, ROUGH)?;
+    for start in second_starts(landscape, data, &station, &weights) {
+        let limit = BETTER * cost(&station.outcome, &weights);
+        let other = descend(landscape, &start, &weights, Stage::Rough, ROUGH).ok();
+        station = other.filter(|other| cost(&other.outcome, &weights) < limit).unwrap_or(station);
     }
     let turned = turned(variables, &station.x);
     let cost_here = cost(&station.outcome, &weights);
@@ -78,13 +85,43 @@ pub(super) fn search(
             break;
         }
         weights = new;
-        station = descend(landscape, &station.x, &weights, Sides::Both, FINE)?;
+        station = descend(landscape, &station.x, &weights, Stage::Fine, FINE)?;
     }
+    landscape.sharpen(&mut station.slopes, &station.x, &station.outcome, &weights);
     Ok(End { station, weights })
 }
 
+/// Where to start again, if the misfits at `station` are more than noise. It may be a ledge, as when
+/// the mould is full before most of the readings, or a dip in a long valley.
+fn second_starts(
+    landscape: &mut Landscape,
+    data: &Data,
+    station: &Station,
+    weights: &[f64],
+) -> Vec<Vec<f64>> {
+    let (Station { x, outcome, slopes }, mut starts) = (station, Vec::new());
+    if data.poor_groups(&outcome.misfits).next().is_some() {
+        let best = far_around(landscape, x, weights).into_iter().next();
+        starts.extend(best.filter(|best| best.0 < cost(outcome, weights)).map(|best| best.1));
+    }
+    if cost(outcome, weights) > SUSPECT
+        && let Some(valley) = weakest(slopes, VALLEY)
+    {
+        for reach in [REACHES[1], REACHES[2]] {
+            let moved = |(k, [low, high]): (usize, &[f64; 2])| {
+                (x[k] + reach * valley[k] / valley.amax()).clamp(*low, *high)
+            };
+            starts.push(landscape.bounds.iter().enumerate().map(moved).collect());
+        }
+    }
+    starts.retain(|start| landscape.at(start).is_some());
+    starts
+}
+
+/// The root mean square of the smoothed misfits, as a part of the signal.
 fn cost(outcome: &Outcome, weights: &[f64]) -> f64 {
-    rms(outcome.misfits.iter().zip(weights).map(|(misfit, weight)| misfit * weight))
+    let weighted = outcome.smoothed.iter().zip(weights).map(|(misfit, weight)| misfit * weight);
+    rms(weighted) / rms(weights.iter().copied())
 }
 
 /// The start, unless its run fails or the readings do not change there, as when resin reaches no
@@ -93,7 +130,7 @@ fn foothold(landscape: &mut Landscape, weights: &[f64]) -> Result<Vec<f64>, Fail
     let start = vec![0.0; landscape.bounds.len()];
     let has_slope = |landscape: &mut Landscape, x: &[f64]| {
         let here = landscape.at(x)?;
-        Some(rms(landscape.slopes(x, &here, Sides::One).iter().copied()) > FLAT)
+        Some(rms(landscape.slopes(x, &here, Stage::Rough).iter().copied()) > FLAT)
     };
     let at_start = has_slope(landscape, &start);
     if at_start == Some(true) {

@@ -16,9 +16,13 @@ use super::experiment::Computed;
 /// slope, and is cut to one that changes them by a third of that.
 const MOST_RESPONSE: f64 = 0.15;
 
-/// A mixture of unknowns is weak if it changes the readings by less than this part of what each does
-/// alone. For a pair, it is a correlation of 0.94.
-const WEAK: f64 = 0.25;
+/// A mixture of unknowns is weak if it changes the readings by less than the first of these parts of
+/// what each does alone: on a coarse mesh, roughness can pass for that much. If it is then below
+/// the second, it is measured again, in a direction that is now better known.
+const WEAK: [f64; 2] = [0.5, 0.2];
+
+/// A weak mixture is followed for this many steps, to rise above the roughness.
+const WEAK_STEPS: f64 = 3.0;
 
 /// How often a step may be cut at one point.
 const MOST_CUTS: usize = 3;
@@ -28,12 +32,23 @@ const MOST_CUTS: usize = 3;
 pub(super) struct Outcome {
     pub computed: Computed,
     pub misfits: Vec<f64>,
+    /// The same, each averaged over the time before it.
+    pub smoothed: Vec<f64>,
+}
+
+impl Outcome {
+    pub fn misfits_in(&self, stage: Stage) -> &[f64] {
+        if stage == Stage::Rough { &self.smoothed } else { &self.misfits }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sides {
-    One,
-    Both,
+pub(super) enum Stage {
+    /// Far from the answer, jumps come at quite the wrong times, and show the way only if they are
+    /// smoothed. Slopes are taken on one side.
+    Rough,
+    /// Each reading counts by itself, and slopes are taken on both sides.
+    Fine,
 }
 
 /// Makes the runs for a point. `None` if one of them fails.
@@ -47,7 +62,7 @@ pub(super) struct Landscape<'a> {
     /// The outcomes at and around the latest points.
     known: Vec<(Vec<f64>, Option<Arc<Outcome>>)>,
     /// The latest slopes, with where and how they were taken.
-    last: Option<(Vec<f64>, Sides, DMatrix<f64>)>,
+    last: Option<(Vec<f64>, Stage, DMatrix<f64>)>,
 }
 
 impl<'a> Landscape<'a> {
@@ -77,60 +92,67 @@ impl<'a> Landscape<'a> {
     }
 
     /// The slope of each misfit, in a column for each unknown. `here` is the outcome at `x`.
-    pub fn slopes(&mut self, x: &[f64], here: &Outcome, sides: Sides) -> DMatrix<f64> {
+    pub fn slopes(&mut self, x: &[f64], here: &Outcome, stage: Stage) -> DMatrix<f64> {
         // Slopes are means over a step, and so hold as well at any point within half of one.
         let is_near =
             |last: &[f64]| (0..x.len()).all(|k| (x[k] - last[k]).abs() <= 0.5 * self.steps[k]);
         if let Some((_, _, slopes)) =
-            self.last.as_ref().filter(|last| last.1 == sides && is_near(&last.0))
+            self.last.as_ref().filter(|last| last.1 == stage && is_near(&last.0))
         {
             return slopes.clone();
         }
-        let mut slopes = self.along_each(x, here, sides);
-        self.mend_weakest(&mut slopes, x, here, sides);
-        self.last = Some((x.to_vec(), sides, slopes.clone()));
+        let slopes = self.along_each(x, here, stage);
+        self.last = Some((x.to_vec(), stage, slopes.clone()));
         slopes
     }
 
     /// Measures the slope along the mixture of unknowns that changes the readings least, if that is
-    /// [`WEAK`]. As a small difference of rough slopes, it would be mostly their error.
-    fn mend_weakest(&mut self, slopes: &mut DMatrix<f64>, x: &[f64], here: &Outcome, sides: Sides) {
-        let sizes: Vec<f64> = slopes.column_iter().map(|column| column.norm()).collect();
-        let eigen = cosines(slopes, |k| sizes[k] > 0.0).symmetric_eigen();
-        let (weakest, square) = eigen.eigenvalues.argmin();
-        if square > WEAK.powi(2) {
-            return;
+    /// [`WEAK`]. As a small difference of rough slopes, it would be mostly their error, and unknowns
+    /// that cannot be told apart would seem well known. `slopes` are those of the weighted misfits.
+    pub fn sharpen(
+        &mut self,
+        slopes: &mut DMatrix<f64>,
+        x: &[f64],
+        here: &Outcome,
+        weights: &[f64],
+    ) {
+        for weak in WEAK {
+            self.mend_weakest(slopes, x, here, weights, weak);
         }
-        let part = |k: usize, _| {
-            if sizes[k] > 0.0 { eigen.eigenvectors[(k, weakest)] / sizes[k] } else { 0.0 }
-        };
-        let mut step = DVector::from_fn(x.len(), part);
-        step /= (0..x.len()).map(|k| step[k].abs() / self.steps[k]).fold(0.0, f64::max);
-        let [ahead, behind] =
-            [1.0, -1.0].map(|side| (0..x.len()).map(|k| x[k] + side * step[k]).collect::<Vec<_>>());
-        let pair = match sides {
-            Sides::Both => self.at_each(&[ahead, behind]),
-            Sides::One => self
-                .at(&ahead)
-                .map(|ahead| vec![Some(ahead), None])
-                .unwrap_or_else(|| vec![None, self.at(&behind)]),
-        };
+    }
+
+    fn mend_weakest(
+        &mut self,
+        slopes: &mut DMatrix<f64>,
+        x: &[f64],
+        here: &Outcome,
+        weights: &[f64],
+        weak: f64,
+    ) {
+        let Some(mut step) = weakest(slopes, weak) else { return };
+        step /= (0..x.len())
+            .map(|k| step[k].abs() / self.steps[k].max(f64::MIN_POSITIVE))
+            .fold(0.0, f64::max)
+            / WEAK_STEPS;
+        let point = |side: f64| (0..x.len()).map(|k| x[k] + side * step[k]).collect();
+        let pair = self.at_each(&[point(1.0), point(-1.0)]);
         let foreseen = &*slopes * &step;
         let error = DVector::from_fn(foreseen.len(), |row, _| {
-            rise(here, &pair, row).map_or(0.0, |rise| rise - foreseen[row])
+            rise(here, &pair, row, Stage::Fine)
+                .map_or(0.0, |rise| rise * weights[row] - foreseen[row])
         });
         // Each column takes a share of the error in proportion to its part in the mixture.
-        let shares = DVector::from_fn(x.len(), |k, _| step[k] * sizes[k].powi(2));
+        let shares = DVector::from_fn(x.len(), |k, _| step[k] * slopes.column(k).norm_squared());
         *slopes += error * shares.transpose() / shares.dot(&step);
     }
 
-    fn along_each(&mut self, x: &[f64], here: &Outcome, sides: Sides) -> DMatrix<f64> {
-        let mut around = self.around(x, sides);
+    fn along_each(&mut self, x: &[f64], here: &Outcome, stage: Stage) -> DMatrix<f64> {
+        let mut around = self.around(x, stage);
         for _ in 0..MOST_CUTS {
             let before = self.steps.clone();
             for (step, pair) in self.steps.iter_mut().zip(&around) {
                 let changes = pair.iter().flatten().flat_map(|there| {
-                    (0..here.misfits.len()).filter_map(|row| change(here, there, row))
+                    (0..here.misfits.len()).filter_map(|row| change(here, there, row, stage))
                 });
                 let response = rms(changes);
                 if response > MOST_RESPONSE {
@@ -140,16 +162,16 @@ impl<'a> Landscape<'a> {
             if self.steps == before {
                 break;
             }
-            around = self.around(x, sides);
+            around = self.around(x, stage);
         }
         DMatrix::from_fn(here.misfits.len(), x.len(), |row, k| {
-            rise(here, &around[k], row).map_or(0.0, |rise| rise / self.steps[k])
+            rise(here, &around[k], row, stage).map_or(0.0, |rise| rise / self.steps[k])
         })
     }
 
     /// The outcomes a step ahead of `x` and a step behind, along each unknown. With one side, the
     /// second is run only if the first cannot be.
-    fn around(&mut self, x: &[f64], sides: Sides) -> Vec<[Option<Arc<Outcome>>; 2]> {
+    fn around(&mut self, x: &[f64], stage: Stage) -> Vec<[Option<Arc<Outcome>>; 2]> {
         let mut around = vec![[None, None]; x.len()];
         let free: Vec<usize> = (0..x.len()).filter(|&k| self.steps[k] > 0.0).collect();
         let mut run = |wanted: Vec<(usize, usize)>, around: &mut Vec<[Option<_>; 2]>| {
@@ -163,7 +185,7 @@ impl<'a> Landscape<'a> {
                 around[k][side] = outcome;
             }
         };
-        let count = if sides == Sides::Both { 2 } else { 1 };
+        let count = if stage == Stage::Fine { 2 } else { 1 };
         run(
             free.iter().flat_map(|&k| (0..count).map(move |side| (k, side))).collect(),
             &mut around,
@@ -175,14 +197,14 @@ impl<'a> Landscape<'a> {
 }
 
 /// How much a misfit rises from one outcome to another, unless it may have jumped.
-pub(super) fn change(here: &Outcome, there: &Outcome, row: usize) -> Option<f64> {
-    (here.computed.regimes[row] == there.computed.regimes[row])
-        .then(|| there.misfits[row] - here.misfits[row])
+pub(super) fn change(here: &Outcome, there: &Outcome, row: usize, stage: Stage) -> Option<f64> {
+    (stage == Stage::Rough || here.computed.regimes[row] == there.computed.regimes[row])
+        .then(|| there.misfits_in(stage)[row] - here.misfits_in(stage)[row])
 }
 
 /// How much a misfit rises in a step, from a `pair` of outcomes: a step ahead, and a step behind.
-fn rise(here: &Outcome, pair: &[Option<Arc<Outcome>>], row: usize) -> Option<f64> {
-    match [0, 1].map(|side| change(here, pair[side].as_ref()?, row)) {
+fn rise(here: &Outcome, pair: &[Option<Arc<Outcome>>], row: usize, stage: Stage) -> Option<f64> {
+    match [0, 1].map(|side| change(here, pair[side].as_ref()?, row, stage)) {
         [Some(ahead), Some(behind)] => Some(0.5 * (ahead - behind)),
         [ahead, behind] => ahead.or(behind.map(|behind| -behind)),
     }
@@ -195,4 +217,15 @@ pub(super) fn cosines(slopes: &DMatrix<f64>, is_seen: impl Fn(usize) -> bool) ->
         true => products[(a, b)] / (products[(a, a)] * products[(b, b)]).sqrt(),
         false => f64::from(a == b),
     })
+}
+
+/// The mixture of unknowns that changes the misfits least, if it does so by less than the part
+/// `weak` of what each does alone.
+pub(super) fn weakest(slopes: &DMatrix<f64>, weak: f64) -> Option<DVector<f64>> {
+    let sizes: Vec<f64> = slopes.column_iter().map(|column| column.norm()).collect();
+    let eigen = cosines(slopes, |k| sizes[k] > 0.0).symmetric_eigen();
+    let (least, square) = eigen.eigenvalues.argmin();
+    let part =
+        |k: usize, _| if sizes[k] > 0.0 { eigen.eigenvectors[(k, least)] / sizes[k] } else { 0.0 };
+    (square < weak * weak).then(|| DVector::from_fn(sizes.len(), part))
 }

@@ -15,7 +15,7 @@ const IGNORANCE: f64 = 10.0;
 
 /// A mixture of unknowns that changes the readings by less than this part of what each does alone
 /// is lost in the roughness of the runs, and counts as changing nothing.
-const LOST: f64 = 0.01;
+const LOST: f64 = 0.03;
 
 /// Unknowns cannot be told apart if such a mixture is less than this part. For a pair, it is a
 /// correlation of 0.995.
@@ -184,8 +184,10 @@ mod tests {
     fn two_standard_deviations_cover_the_truth_when_errors_go_together() {
         for (memory, is_shared) in [(0.0, false), (0.9, false), (0.99, false), (0.5, true)] {
             let (covered, ratio) = coverage(memory, is_shared);
-            println!("{memory}, {is_shared}: {covered} of 200, {ratio:.2} times the scatter");
-            assert!(covered >= 170 && ratio < 1.5);
+            assert!(
+                covered >= 170 && ratio < 1.5,
+                "{memory}: {covered} of 200, {ratio} times the scatter"
+            );
         }
     }
 }

@@ -16,14 +16,17 @@ use crate::case::model::{Drive, Frames, Gate};
 use crate::case::words::{figure, unknown};
 use crate::darcy::{DirectSolver, one_solve_with};
 use crate::study::estimate;
-use crate::study::trial::{save_case, save_json};
-use crate::{Case, Error, InputError, Model, Result, Simulation, Summary};
+use crate::study::trial::{finer, save_case, save_json};
+use crate::{Case, Error, InputError, Model, Result, Simulation, Status, Summary};
 
 /// A gate that has no size is given that of a common hose, in metres.
 const USUAL_DIAMETER: f64 = 0.01;
 
 /// On a small part, it is given this part of the root of the area instead.
 const SMALL_DIAMETER: f64 = 0.05;
+
+/// A winner that takes more than this many times as long as the case's own gate is no gain.
+const SLOWER: f64 = 1.01;
 
 /// The best place found for a gate. Coordinates are in metres.
 #[derive(Debug, Clone, Serialize)]
@@ -133,8 +136,13 @@ fn place(
     let summary = simulate(&unvented, &layout.meshes)?;
     let gates = unvented.model_reusing(&layout.meshes)?.gates;
     let gates: Vec<usize> = gates.into_iter().flat_map(|gate| gate.nodes).collect();
-    let (best, vents) =
-        venting.place(&moved, &summary, &gates, |case| simulate(case, &layout.meshes))?;
+    let (best, vents) = venting.place(&moved, &summary, &gates, |case| {
+        let summary = simulate(case, &layout.meshes)?;
+        // A pocket that is too small for this mesh needs its vent too.
+        let finer = (summary.status == Status::Filled).then(|| finer(case, &model)).transpose()?;
+        let finer = finer.flatten().and_then(|finer| simulate(&finer, &MeshCache::default()).ok());
+        Ok(finer.unwrap_or(summary))
+    })?;
     let finer = on_finer_mesh(&best, |finer| perform(finer).ok())?;
     warnings.extend(perform(&best)?.doubt(finer.as_ref()));
     // A gate at a bare node is compared at the size that the winner has.
@@ -142,12 +150,16 @@ fn place(
         [node] if layout.gate.hole.is_none() => layout.moved(case, surface.nodes[node])?,
         _ => case.clone(),
     };
+    let original_fill_time = simulate(&layout.unvented(&original)?, &layout.meshes)?.fill_time;
+    if summary.fill_time.zip(original_fill_time).is_some_and(|(new, old)| new > SLOWER * old) {
+        warnings.push(format!("gate \"{gate}\" fills the mould sooner as the case has it than from any place that was tried"));
+    }
     Ok(Optimum {
         format: 1,
         gate: gate.to_owned(),
         at: at.into(),
         fill_time: summary.fill_time,
-        original_fill_time: simulate(&layout.unvented(&original)?, &layout.meshes)?.fill_time,
+        original_fill_time,
         vents,
         trials: search.trials(),
         by_formula,

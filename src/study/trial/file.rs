@@ -72,7 +72,32 @@ pub(crate) fn save_case(case: &Case, path: &Path) -> Result<()> {
     let mut root = Value::Table(table);
     anchor(&mut root, &case.folder);
     let text = toml::to_string(&root).expect("a table that was read as TOML can be written as it");
-    write_whole(path, text.as_bytes())
+    let note = if case.mesh.is_some() {
+        "# Its mesh was held in memory: give one as mesh.file.\n"
+    } else {
+        ""
+    };
+    write_whole(path, (note.to_owned() + &with_exponents(&text)).as_bytes())
+}
+
+/// Writes the small numbers in some TOML as people do: `2e-10`, and not with nine zeros.
+fn with_exponents(text: &str) -> String {
+    let line = |line: &str| {
+        if line.contains(['"', '\'']) {
+            return line.to_owned();
+        }
+        let word = |word: &str| {
+            let digits = word.trim_end_matches([' ', ',', ']', '\n']);
+            match digits.parse::<f64>() {
+                Ok(number) if digits.starts_with("0.0000") => {
+                    word.replace(digits, &format!("{number:e}"))
+                }
+                _ => word.to_owned(),
+            }
+        };
+        line.split_inclusive([' ', '[']).map(word).collect()
+    };
+    text.split_inclusive('\n').map(line).collect()
 }
 
 /// Makes the path of every mesh and log absolute.

@@ -10,9 +10,8 @@ use crate::case::document::read_value;
 use crate::case::is_coordinate;
 use crate::case::quantity::any_quantity;
 use crate::case::words::figure;
+use crate::error::Checked;
 use crate::{Case, InputError, Model, Result};
-
-type Checked<T> = std::result::Result<T, InputError>;
 
 /// An entry of the table, as it is typed.
 #[derive(Debug, Default, Deserialize)]

@@ -77,11 +77,18 @@ pub fn area(area: f64) -> String {
     }
 }
 
-pub fn volume(volume: f64) -> String {
-    match volume {
-        ..1e-3 => format!("{} mL", figure(volume * 1e6)),
-        _ => format!("{} L", figure(volume * 1e3)),
+/// An amount in its `unit`, or in `thousandths` of that if it would read as less than 1.
+fn metric(amount: f64, unit: &str, thousandths: &str) -> String {
+    /// The least amount that is 1 to four figures.
+    const ONE: f64 = 0.99995;
+    match amount.abs() {
+        ..ONE => format!("{} {thousandths}", figure(amount * 1e3)),
+        _ => format!("{} {unit}", figure(amount)),
     }
+}
+
+pub fn volume(volume: f64) -> String {
+    metric(volume * 1e3, "L", "mL")
 }
 
 /// A volume of resin, with its mass if that is known.
@@ -113,10 +120,7 @@ pub fn bill(resin_use: &ResinUse, density: Option<f64>) -> Option<String> {
 }
 
 pub fn mass(mass: f64) -> String {
-    match mass {
-        ..1.0 => format!("{} g", figure(mass * 1e3)),
-        _ => format!("{} kg", figure(mass)),
-    }
+    metric(mass, "kg", "g")
 }
 
 /// The resin's density, if the case gives it.
@@ -141,7 +145,7 @@ pub fn percent(fraction: f64) -> String {
     format!("{}%", (fraction * 1e4 + 1e-6).floor() / 100.0)
 }
 
-/// A share of some runs, to a tenth of a percent unless that would read as none or all.
+/// A share of a whole, to a tenth of a percent unless that would read as none or all.
 pub fn share(fraction: f64) -> String {
     match (fraction * 1e3).round() {
         0.0 if fraction > 0.0 => "under 0.1%".into(),

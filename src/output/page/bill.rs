@@ -10,12 +10,13 @@ pub(super) fn write(page: &mut Page, model: &Model, summary: &Summary) {
     let weigh =
         |amount: f64| model.resin.density.map_or("-".into(), |density| mass(density * amount));
     let total = summary.injected_volume;
-    let uses = phrases::uses(&summary.resin_use).chain([("in all", total)]).filter(|_| total > 0.0);
+    // Shares are of what is listed, so that a trace or rounding leaves no part short of the whole.
+    let listed: f64 = phrases::uses(&summary.resin_use).map(|(_, amount)| amount).sum();
+    let rows = phrases::uses(&summary.resin_use).map(|(to, amount)| (to, amount, amount / listed));
+    let rows = rows.chain([("in all", total, 1.0)]).filter(|_| total > 0.0);
     page.table(
         ["Where it went", "Volume", "Mass", "Share"],
-        uses.map(|(label, amount)| {
-            [label.into(), volume(amount), weigh(amount), share(amount / total)]
-        }),
+        rows.map(|(to, amount, part)| [to.into(), volume(amount), weigh(amount), share(part)]),
     );
     let bucket = |gate: &Gate| {
         let port = summary.gates[&gate.name];

@@ -12,6 +12,12 @@ pub(super) fn basis(degree: usize, u: f64) -> impl Iterator<Item = f64> {
         .map(move |i| binomial(degree, i) * u.powi(i as i32) * (1.0 - u).powi((degree - i) as i32))
 }
 
+/// The derivative of each polynomial of a degree above zero, at `u`.
+pub(super) fn slopes(degree: usize, u: f64) -> impl Iterator<Item = f64> {
+    let lower = basis(degree - 1, u).chain([0.0]);
+    lower.scan(0.0, move |before, own| Some(degree as f64 * (std::mem::replace(before, own) - own)))
+}
+
 /// The integral over 0..1 of polynomial `i` of degree `n` times polynomial `j` of degree `m`.
 pub(super) fn overlap((n, i): (usize, usize), (m, j): (usize, usize)) -> f64 {
     binomial(n, i) * binomial(m, j) / (binomial(n + m, i + j) * (n + m + 1) as f64)

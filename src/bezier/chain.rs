@@ -73,7 +73,10 @@ impl<const D: usize> Chain<D> {
         Self::join(curves, true)
     }
 
-    fn join(curves: impl IntoIterator<Item = Curve<D>>, closed: bool) -> Result<Self, Error> {
+    pub(super) fn join(
+        curves: impl IntoIterator<Item = Curve<D>>,
+        closed: bool,
+    ) -> Result<Self, Error> {
         let mut curves = curves.into_iter();
         let mut points = curves.next().ok_or(Error::Empty)?.controls().to_vec();
         let mut joints = vec![0, points.len() - 1];

@@ -7,7 +7,7 @@ use super::vector::{add_scaled, are_finite, extent, length, scaled, sub};
 use super::{Chain, Error, Layout, bernstein};
 
 /// How far a hard constraint may be missed, as a part of the coordinates.
-const MET: f64 = 1e-9;
+pub(super) const MET: f64 = 1e-9;
 
 /// A factored [`Layout`], which deforms any chain of its shape in any dimension.
 ///

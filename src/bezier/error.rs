@@ -1,6 +1,8 @@
-//! Why a curve could not be made or deformed.
+//! Why a curve or a patch could not be made or deformed.
 
-/// Why a curve could not be made or deformed.
+use std::ops::RangeInclusive;
+
+/// Why a curve or a patch could not be made or deformed.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -63,9 +65,64 @@ pub enum Error {
         /// The parameter.
         at: f64,
     },
+    /// A surface has no normal where one is needed.
+    #[error("the surface has no normal at the parameters {at:?}; try other degrees")]
+    #[non_exhaustive]
+    NoSurfaceNormal {
+        /// The parameters.
+        at: [f64; 2],
+    },
+    /// There are too few points, or too few rows of them.
+    #[error("this takes at least {needed} points, and has {given}")]
+    #[non_exhaustive]
+    TooFewPoints {
+        /// How many it takes.
+        needed: usize,
+        /// How many there were.
+        given: usize,
+    },
+    /// No patch of these degrees meets all of its targets.
+    #[error("target {target} contradicts the others; drop it or raise a degree")]
+    #[non_exhaustive]
+    TargetOutOfReach {
+        /// A target that the others rule out, from 0.
+        target: usize,
+    },
+    /// A point on the sphere is opposite the one before it, so no one great circle joins them.
+    #[error("point {point} is opposite the point before it; put another between them")]
+    #[non_exhaustive]
+    Antipodal {
+        /// The point, from 0.
+        point: usize,
+    },
+    /// The search for a minimum did not end at one.
+    #[error("no minimum was found; use a lower degree, tighter bounds or closer points")]
+    Unconverged,
 }
 
 impl Error {
+    /// Fails unless there are as many points as are `needed`.
+    pub(super) fn unless_enough(needed: usize, given: usize) -> Result<(), Self> {
+        if given >= needed { Ok(()) } else { Err(Self::TooFewPoints { needed, given }) }
+    }
+
+    /// Fails unless `value` is finite and in the `range`.
+    pub(super) fn unless_within(
+        what: &'static str,
+        value: f64,
+        range: RangeInclusive<f64>,
+    ) -> Result<(), Self> {
+        if range.contains(&value) && value.is_finite() {
+            return Ok(());
+        }
+        let allowed = match range.into_inner() {
+            (low, f64::INFINITY) => format!("finite and at least {low}"),
+            (low, high) if low == high => low.to_string(),
+            (low, high) => format!("from {low} to {high}"),
+        };
+        Err(Self::OutOfRange { what, value, allowed })
+    }
+
     /// Fails unless `value` is positive and finite.
     pub(super) fn unless_positive(what: &'static str, value: f64) -> Result<(), Self> {
         if value > 0.0 && value.is_finite() {

@@ -1,4 +1,4 @@
-//! Bézier curves and chains, and their deformation. Nothing here knows of resin.
+//! Bézier curves, chains and patches, and their deformation. Nothing here knows of resin.
 //!
 //! A [`Chain`] is curves of any degrees joined end to end, in any dimension. A [`Layout`] says
 //! which of its points have targets, and factors into a [`Deformer`], which moves the chain as
@@ -25,9 +25,17 @@ mod bernstein;
 mod chain;
 mod curve;
 mod deformer;
+mod descent;
+mod drag;
 mod error;
 mod layout;
 mod normal;
+mod normal_patch;
+mod patch;
+mod quadrature;
+mod sphere;
+mod sphere_fit;
+mod spline;
 mod trajectory;
 mod vector;
 
@@ -37,6 +45,9 @@ pub use deformer::Deformer;
 pub use error::Error;
 pub use layout::{End, Layout};
 pub use normal::NormalApproximation;
+pub use normal_patch::PatchApproximation;
+pub use patch::Patch;
+pub use sphere::SphereChain;
 pub use trajectory::{Sample, Trajectory};
 
 pub(crate) use area::root_nearest_zero;

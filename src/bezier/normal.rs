@@ -1,11 +1,15 @@
 //! Normal approximation of a parametric curve, after A. García Bedoya, "Una aproximación
 //! geométrica a la aerodinámica de curvas y superficies", chapter 2.
 
-use std::f64::consts::PI;
-
 use super::band::Band;
+use super::quadrature::tanh_sinh;
 use super::vector::{add_scaled, dot, length, scaled, sub};
 use super::{Curve, Error, bernstein};
+
+/// The fineness of the rule. Its 800 points resolve a curve that no useful degree could follow.
+const FINENESS: i32 = 128;
+/// An acceleration with less than this part of it across the curve is along it, but for rounding.
+const STRAIGHT: f64 = 1e-12;
 
 /// The Bézier curve B of degree n that shares the ends of a curve α on 0..1, has its inner control
 /// points on α's normals, at α(i/n) + λᵢ n(i/n), and minimises ∫ ‖B - α‖² dt.
@@ -56,37 +60,27 @@ impl NormalApproximation<3> {
     pub fn in_space(degree: usize, curve: impl Fn(f64) -> [[f64; 3]; 3]) -> Result<Self, Error> {
         let normal = |t| {
             let [_, velocity, acceleration] = curve(t);
-            let along = dot(acceleration, velocity) / dot(velocity, velocity);
-            let across = add_scaled(acceleration, -along, velocity);
-            if length(across) > 1e-12 * length(acceleration) { across } else { [0.0; 3] }
+            principal_normal(velocity, acceleration)
         };
         Self::new(degree, |t| curve(t)[0], normal)
     }
 }
 
 impl<const D: usize> NormalApproximation<D> {
-    fn new(
+    pub(super) fn new(
         n: usize,
         alpha: impl Fn(f64) -> [f64; D],
         normal: impl Fn(f64) -> [f64; D],
     ) -> Result<Self, Error> {
         Error::unless_positive("the degree", n as f64)?;
         let station = |i: usize| i as f64 / n as f64;
-        let unit_normal = |at| {
-            let normal = normal(at);
-            let size = length(normal);
-            if size.is_normal() {
-                Ok(scaled(1.0 / size, normal))
-            } else {
-                Err(Error::NoNormal { at })
-            }
-        };
+        let unit_normal = |at| unit(normal(at)).ok_or(Error::NoNormal { at });
         let normals = (1..n).map(|i| unit_normal(station(i))).collect::<Result<Vec<_>, _>>()?;
         let mut controls: Vec<_> = (0..=n).map(|i| alpha(station(i))).collect();
         let miss = |controls: &[[f64; D]], t| sub(alpha(t), bernstein::point(controls, t));
 
         let mut offsets = vec![[0.0]; n - 1];
-        for (t, weight) in quadrature() {
+        for (t, weight) in tanh_sinh(FINENESS) {
             let miss = miss(&controls, t);
             for (i, basis) in bernstein::basis(n, t).skip(1).take(n - 1).enumerate() {
                 offsets[i][0] += weight * basis * dot(normals[i], miss);
@@ -103,18 +97,20 @@ impl<const D: usize> NormalApproximation<D> {
         for i in 1..n {
             controls[i] = add_scaled(controls[i], offsets[i - 1], normals[i - 1]);
         }
-        let error = quadrature().map(|(t, w)| w * length(miss(&controls, t)).powi(2)).sum();
+        let error = tanh_sinh(FINENESS).map(|(t, w)| w * length(miss(&controls, t)).powi(2)).sum();
         Ok(Self { curve: Curve::new(controls)?, offsets, error })
     }
 }
 
-/// The points and weights of the tanh-sinh rule on 0..1. It is exact to rounding for a smooth
-/// curve, even one whose derivatives are infinite at its ends.
-fn quadrature() -> impl Iterator<Item = (f64, f64)> {
-    const STEP: f64 = 1.0 / 128.0;
-    (-400..=400).map(|k| {
-        let x = f64::from(k) * STEP;
-        let rise = (PI * x.sinh()).exp();
-        (rise / (1.0 + rise), STEP * PI * x.cosh() * rise / (1.0 + rise).powi(2))
-    })
+/// A vector's direction, if it has one.
+pub(super) fn unit<const D: usize>(vector: [f64; D]) -> Option<[f64; D]> {
+    let size = length(vector);
+    size.is_normal().then(|| scaled(1.0 / size, vector))
+}
+
+/// The part of a curve's acceleration that is across it, or zero where it runs straight.
+pub(super) fn principal_normal(velocity: [f64; 3], acceleration: [f64; 3]) -> [f64; 3] {
+    let along = dot(acceleration, velocity) / dot(velocity, velocity);
+    let across = add_scaled(acceleration, -along, velocity);
+    if length(across) > STRAIGHT * length(acceleration) { across } else { [0.0; 3] }
 }

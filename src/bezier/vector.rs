@@ -6,6 +6,11 @@ pub(super) fn add_scaled<const D: usize>(a: [f64; D], factor: f64, b: [f64; D]) 
     std::array::from_fn(|k| a[k] + factor * b[k])
 }
 
+/// The point that is `part` of the way from `a` to `b`.
+pub(super) fn between<const D: usize>(a: [f64; D], b: [f64; D], part: f64) -> [f64; D] {
+    add_scaled(scaled(1.0 - part, a), part, b)
+}
+
 #[inline]
 pub(super) fn sub<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {
     std::array::from_fn(|k| a[k] - b[k])

@@ -1,4 +1,4 @@
-"""Reads every frame of every series with VTK, as ParaView does, and checks the values in them.
+"""Reads every frame of every series with VTK and with meshio, and checks the values in them.
 
 check_vtk.py target/release/wetout
 """
@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
+import meshio
 import numpy as np
 from numpy.typing import NDArray
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -21,11 +22,11 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 Array = NDArray[np.float64]
 CASES = Path(__file__).resolve().parent.parent / "cases"
 ATMOSPHERE = 101_325.0
-# Each series' VTK cell type, and the arrays that every frame of it has.
+# Each series' VTK cell type, and the arrays that every frame of it has. The first is its default.
 SERIES = {
-    "mould": (5, "pressure fill_fraction arrival_time age dry_spot velocity thickness zone"),
+    "mould": (5, "fill_fraction pressure arrival_time age dry_spot velocity thickness zone"),
     "front": (3, "chain"),
-    "sawtooth": (3, ""),
+    "sawtooth": (3, "node"),
     "particles": (1, "age gate"),
     "iso_age": (3, "age"),
 }
@@ -39,7 +40,7 @@ class Frame:
     fields: dict[str, Array]
 
 
-def read_frame(path: Path, time: float, cell_type: int) -> Frame:
+def read_frame(path: Path, time: float, cell_type: int, default: str) -> Frame:
     complaints = vtkStringOutputWindow()
     vtkOutputWindow.SetInstance(complaints)
     reader = vtkXMLUnstructuredGridReader()
@@ -55,16 +56,33 @@ def read_frame(path: Path, time: float, cell_type: int) -> Frame:
     }
     if grid.GetNumberOfPoints() == 0:
         return Frame(time, np.empty((0, 3)), np.empty((0, 1), np.int64), fields)
+    shown = grid.GetPointData().GetScalars() or grid.GetCellData().GetScalars()
+    assert shown.GetName() == default, path
     cells = vtk_to_numpy(grid.GetCells().GetConnectivityArray())
     points = vtk_to_numpy(grid.GetPoints().GetData())
-    return Frame(time, points, cells.reshape(-1, (cell_type + 1) // 2), fields)
+    frame = Frame(time, points, cells.reshape(grid.GetNumberOfCells(), -1), fields)
+    check_meshio(path, frame)
+    return frame
+
+
+def check_meshio(path: Path, frame: Frame) -> None:
+    """meshio reads what VTK does. It reads no grid without cells, whoever wrote it."""
+    mesh = meshio.read(path)
+    fields = mesh.point_data | {name: blocks[0] for name, blocks in mesh.cell_data.items()}
+    assert np.array_equal(mesh.points, frame.points) and fields.keys() == frame.fields.keys(), path
+    # It lists the corners of a wedge in an order of its own.
+    assert np.array_equal(np.sort(mesh.cells[0].data), np.sort(frame.cells)), path
+    for name, values in frame.fields.items():
+        assert np.array_equal(fields[name].ravel(), values.ravel(), equal_nan=True), (path, name)
 
 
 def read_series(folder: Path, name: str) -> list[Frame]:
     cell_type, arrays = SERIES[name]
     frames = [
-        read_frame(folder / entry.attrib["file"], float(entry.attrib["timestep"]), cell_type)
-        for entry in ElementTree.parse(folder / f"{name}.pvd").iter("DataSet")
+        read_frame(folder / entry["file"], float(entry["timestep"]), cell_type, arrays.split()[0])
+        for entry in (
+            tag.attrib for tag in ElementTree.parse(folder / f"{name}.pvd").iter("DataSet")
+        )
     ]
     for frame in frames:
         assert set(arrays.split()) <= set(frame.fields), f"{folder}: {name} at {frame.time} s"
@@ -78,6 +96,7 @@ def check_any(folder: Path) -> None:
     assert times[-1] == summary["end_time"], folder
     for name in SERIES:
         assert [frame.time for frame in read_series(folder, name)] == times, (folder, name)
+    assert 0 in read_frame(folder / "ports.vtu", 0, 1, "kind").fields["kind"], folder
     for frame in read_series(folder, "mould"):
         fill, age = frame.fields["fill_fraction"], frame.fields["age"]
         assert np.array_equal(np.isnan(age), fill <= 0), folder
@@ -113,6 +132,7 @@ def check_channel(folder: Path) -> None:
 def check_solid(folder: Path) -> None:
     """The thick laminate's wedges make up its volume, and its dry spot lies at the bottom."""
     last = list(ElementTree.parse(folder / "solid.pvd").iter("DataSet"))[-1]
+    read_frame(folder / last.attrib["file"], 0, 13, "fill_fraction")
     reader, sizes = vtkXMLUnstructuredGridReader(), vtkCellSizeFilter()
     reader.SetFileName(str(folder / last.attrib["file"]))
     sizes.SetInputConnection(reader.GetOutputPort())
@@ -134,7 +154,13 @@ def main() -> None:
             check_any(Path(scratch, case.stem))
         check_channel(Path(scratch, "channel"))
         check_solid(Path(scratch, "thick_laminate"))
-    print(f"VTK read every frame of {len(cases)} cases")
+        for compression in "none", "lossless":
+            options = [f"--out={scratch}/{compression}", f"--set=output.compression={compression}"]
+            subprocess.run(
+                [sys.argv[1], "run", "--quiet", CASES / "channel.toml", *options], check=True
+            )
+            check_channel(Path(scratch, compression))
+    print(f"VTK and meshio read every frame of {len(cases)} cases")
 
 
 if __name__ == "__main__":

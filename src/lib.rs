@@ -36,9 +36,9 @@ pub use case::model::Side;
 pub use case::{Case, Model};
 pub use error::{Error, InputError, Result, SolverError};
 pub use mesh::{Group, Mesh, MeshBuilder};
-#[doc(hidden)]
-pub use output::phrases;
 pub use output::run;
+#[doc(hidden)]
+pub use output::{phrases, scene};
 pub use simulation::summary::{self, Status, Summary};
 pub use simulation::{Frame, Particle, Readings, Simulation};
 

@@ -12,12 +12,13 @@ mod options;
 mod run;
 mod slurm;
 mod sweep;
+mod view;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use wetout::{Case, phrases};
+use wetout::{Case, phrases, scene};
 
 use console::{Outcome, guarded, say};
 
@@ -43,6 +44,8 @@ enum Command {
     Info(info::Arguments),
     /// Simulate one case or several
     Run(run::Arguments),
+    /// Open a folder of results in the browser, or in ParaView
+    View(view::Arguments),
     /// Rerun a case finer and tighter, and say whether to trust its verdict
     Converge(converge::Arguments),
     /// Measure the sawtooth against the Bézier fronts, on finer and finer meshes
@@ -68,6 +71,7 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Check(arguments) => check::main(&arguments),
         Command::Info(arguments) => info::main(&arguments),
         Command::Run(arguments) => run::main(&arguments),
+        Command::View(arguments) => view::main(&arguments),
         Command::Converge(arguments) => converge::main(&arguments),
         Command::Compare(arguments) => compare::main(&arguments),
         Command::Sweep(arguments) => sweep::main(&arguments),

@@ -51,12 +51,27 @@ pub fn run(case: &Case, folder: &Path, effort: &Effort) -> Outcome<Summary> {
     warn(summary.warnings.iter().filter(|warning| !model.warnings().contains(warning)));
     let results = match summary.frames.is_empty() {
         true => folder.join("summary.json").display().to_string(),
-        false => {
-            format!("{}, or mould.pvd beside it for ParaView", folder.join("report.html").display())
-        }
+        false => format!(
+            "{}, or for ParaView: wetout view {} --paraview",
+            folder.join("report.html").display(),
+            as_argument(folder)
+        ),
     };
     effort.say(format_args!("{}\nResults: {results}", closing(&model, &summary)))?;
     Ok(summary)
+}
+
+/// A path as it is typed in a command.
+fn as_argument(path: &Path) -> String {
+    let text = path.display().to_string();
+    let is_plain = |letter: char| {
+        letter.is_alphanumeric() || "_-./:".contains(letter) || std::path::is_separator(letter)
+    };
+    match text.chars().all(is_plain) {
+        true => text,
+        false if cfg!(windows) => format!("\"{text}\""),
+        false => format!("'{}'", text.replace('\'', r"'\''")),
+    }
 }
 
 /// Runs each case into a folder of its own, whatever becomes of the others.

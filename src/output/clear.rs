@@ -3,18 +3,18 @@
 use std::fs;
 use std::path::Path;
 
-use super::folder::{FRONTS, HISTORY, REPORT, SUMMARY, remove};
-use super::series::SERIES;
+use super::folder::{FRONTS, HISTORY, PORTS, REPORT, SCENE, SUMMARY, remove};
+use super::series::Subject;
 use crate::{Error, Result};
 
 /// Makes the folder, and removes an earlier run's results. The summary goes first, since its
 /// presence says that the rest is complete.
 pub(super) fn clear(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).map_err(Error::writing(folder))?;
-    for name in [SUMMARY, HISTORY, FRONTS, REPORT] {
+    for name in [SUMMARY, HISTORY, FRONTS, REPORT, SCENE, PORTS] {
         remove(&folder.join(name))?;
     }
-    for (series, _) in SERIES {
+    for series in Subject::ALL.map(Subject::series) {
         remove(&series.index(folder))?;
         let frames = folder.join(series.0);
         let Ok(entries) = fs::read_dir(&frames) else { continue };

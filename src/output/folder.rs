@@ -10,6 +10,8 @@ use crate::{Error, Result};
 pub(super) const SUMMARY: &str = "summary.json";
 pub(super) const HISTORY: &str = "history.csv";
 pub(super) const FRONTS: &str = "fronts.json";
+pub(super) const SCENE: &str = "paraview_scene.py";
+pub(super) const PORTS: &str = "ports.vtu";
 pub(crate) const REPORT: &str = "report.html";
 
 /// Removes a file, if it is there.

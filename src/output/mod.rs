@@ -6,6 +6,8 @@ pub(crate) mod page;
 #[doc(hidden)]
 pub mod phrases;
 mod run;
+#[doc(hidden)]
+pub mod scene;
 mod series;
 mod tables;
 pub(crate) mod vtk;

@@ -6,9 +6,11 @@ use std::path::Path;
 use super::clear::clear;
 use super::folder::{self, FRONTS, HISTORY, REPORT, SUMMARY};
 use super::page::Report;
-use super::series::series_of;
+use super::scene;
+use super::series::Subject;
 use super::tables::{self, FrontsFile};
-use crate::case::model::Frames;
+use super::vtk::Stream;
+use crate::case::model::{Compression, Frames};
 use crate::{Error, Frame, Model, Result, Simulation, Summary};
 
 /// Runs a model to its end, and writes the results into `folder`.
@@ -75,6 +77,7 @@ pub fn run(
 struct FrameWriter<'a> {
     model: &'a Model,
     folder: &'a Path,
+    streams: Vec<(Subject, Stream)>,
     fronts: FrontsFile,
     report: Report<'a>,
     times: Vec<f64>,
@@ -82,13 +85,17 @@ struct FrameWriter<'a> {
 
 impl<'a> FrameWriter<'a> {
     fn new(model: &'a Model, folder: &'a Path) -> Result<Self> {
-        for (series, _) in series_of(model) {
-            let frames = folder.join(series.0);
+        let is_compressed = model.storage.compression != Compression::None;
+        let mut streams = Vec::new();
+        for subject in Subject::of(model) {
+            let frames = folder.join(subject.series().0);
             std::fs::create_dir_all(&frames).map_err(Error::writing(&frames))?;
+            streams.push((subject, Stream::new(is_compressed, subject.is_fixed())));
         }
         Ok(Self {
             model,
             folder,
+            streams,
             fronts: FrontsFile::create(folder.join(FRONTS))?,
             report: Report::new(model),
             times: Vec::new(),
@@ -112,8 +119,9 @@ impl<'a> FrameWriter<'a> {
     }
 
     fn add(&mut self, frame: Frame) -> Result<()> {
-        for (series, write) in series_of(self.model) {
-            write(self.model, &frame, &self.folder.join(series.frame(self.times.len())))?;
+        for (subject, stream) in &mut self.streams {
+            let Some(grid) = subject.grid(self.model, &frame) else { continue };
+            stream.write(grid, &self.folder.join(subject.series().frame(self.times.len())))?;
         }
         self.fronts.add(&frame)?;
         self.report.add(&frame);
@@ -123,9 +131,11 @@ impl<'a> FrameWriter<'a> {
 
     /// Ends every file but the report, which waits for the summary.
     fn close(self, simulation: &Simulation) -> Result<Report<'a>> {
-        for (series, _) in series_of(self.model) {
-            series.write_index(self.folder, &self.times)?;
+        for (subject, _) in &self.streams {
+            subject.series().write_index(self.folder, &self.times)?;
         }
+        scene::write_ports(self.model, self.folder)?;
+        scene::write(self.folder)?;
         self.fronts.close()?;
         tables::write_history(&self.folder.join(HISTORY), self.model, simulation.history())?;
         Ok(self.report)

@@ -34,6 +34,7 @@ mod peer_meshes;
 mod plate;
 mod ports;
 mod released_api;
+mod results;
 mod shop_floor;
 mod similarity;
 mod studies;

@@ -47,6 +47,7 @@ pub(super) fn model(file: &CaseFile, folder: &Path, meshes: &MeshCache) -> crate
     let stop_time = file.stop.time.map(|time| time.si);
     let allowance = settings::allowance(&file.stop)?;
     let frames = settings::frames(&file.output, stop_time)?;
+    let storage = settings::storage(&file.output)?;
     let particles = settings::particles(&file.output)?;
     let tolerance = settings::tolerance(&file.solver)?;
     layering::layers(file)?;
@@ -85,6 +86,7 @@ pub(super) fn model(file: &CaseFile, folder: &Path, meshes: &MeshCache) -> crate
         sensors,
         front,
         frames,
+        storage,
         particles,
         stop_time,
         allowance,

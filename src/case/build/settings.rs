@@ -8,11 +8,12 @@ use super::checks::{Checked, both, table, within};
 use crate::InputError;
 use crate::case::file::{CavityTable, FrontTable, OutputTable, SolverTable, StopTable};
 use crate::case::model::{
-    ATMOSPHERE, Cavity, DEFAULT_TOLERANCE, Frames, FrontMethod, FrontSettings, FrontTargets,
-    MAX_FRAMES, Resin, TOLERANCES,
+    ATMOSPHERE, Cavity, Compression, DEFAULT_TOLERANCE, FIELDS, Frames, FrontMethod, FrontSettings,
+    FrontTargets, MAX_FRAMES, Model, Resin, Storage, TOLERANCES,
 };
 use crate::case::quantity::Quantity;
 use crate::case::words::figure;
+use crate::case::words::unknown;
 
 const MAX_PARTICLES: usize = 10_000_000;
 /// Beyond this, what is left dry is no longer a few corners but a part of the part.
@@ -82,6 +83,38 @@ pub(super) fn frames(output: &OutputTable, stop_time: Option<f64>) -> Checked<Fr
         (None, Some(_), Some(_)) => Err(both("times", "interval")),
     }
     .map_err(within("output"))
+}
+
+pub(super) fn storage(output: &OutputTable) -> Checked<Storage> {
+    let fields = output.fields.clone();
+    if let Some(name) = fields.iter().flatten().find(|name| !FIELDS.contains(&name.as_str())) {
+        return Err(unknown("field", name, FIELDS.into_iter()).at("output.fields"));
+    }
+    Ok(Storage { fields, compression: output.compression.unwrap_or(Compression::Rounded) })
+}
+
+/// A warning for each field that the case asks for, and that its run will not have.
+pub(super) fn absent_fields(model: &Model) -> impl Iterator<Item = String> {
+    let (resin, heating) = (&model.resin, model.heating.as_deref());
+    model.storage.fields.iter().flatten().filter_map(move |field| {
+        let (is_there, need) = match field.as_str() {
+            "temperature" | "peak_temperature" => (heating.is_some(), "[heat]"),
+            "cure" => (
+                heating.map_or(resin.cure(0.0).is_some(), |heating| heating.kinetics.is_some()),
+                "resin.kinetics",
+            ),
+            "viscosity" => (
+                resin.thickens() || heating.is_some_and(|heating| heating.acts_on_flow()),
+                "a viscosity that changes",
+            ),
+            "arrival_time_top" | "arrival_time_bottom" | "layer" => {
+                (model.layering.is_some(), "a through_permeability")
+            }
+            _ => return None,
+        };
+        (!is_there)
+            .then(|| format!("output.fields: {field:?} is not written, since it needs {need}"))
+    })
 }
 
 pub(super) fn particles(output: &OutputTable) -> Checked<usize> {

@@ -22,6 +22,7 @@ pub(super) fn warnings(file: &CaseFile, part: &Part, model: &Model) -> Vec<Strin
     warnings.extend(size(part));
     warnings.extend(super::unlikely::values(file));
     warnings.extend(super::heating::unused_keys(file));
+    warnings.extend(super::settings::absent_fields(model));
     warnings.extend(hidden_zones(model));
     warnings.extend(point_gates(file, part, model));
     warnings.extend(pots(file, part, model));

@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::model::{FrontMethod, FrontTargets};
+use super::model::{Compression, FIELDS, FrontMethod, FrontTargets};
 use super::quantity::kinds::{
     Acceleration, Cure, Duration, Factor, Number, Pressure, Temperature, Time,
 };
@@ -153,7 +153,7 @@ pub(crate) struct FrontTable {
     pub iso_age_lines: Option<usize>,
 }
 
-/// When to take frames. The end of the run is always one.
+/// When to take frames, and what to keep of them. The end of the run is always one.
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct OutputTable {
@@ -167,6 +167,11 @@ pub(crate) struct OutputTable {
     pub particles: Option<usize>,
     /// The ends of the line along which the page shows a section, if the thickness is resolved.
     pub section: Option<[Point; 2]>,
+    /// The fields to write on the mould and its layers. The default is all that the run has.
+    #[schemars(extend("items" = { "enum": FIELDS }))]
+    pub fields: Option<Vec<String>>,
+    /// How the series for ParaView are stored. The default is "rounded".
+    pub compression: Option<Compression>,
 }
 
 /// When to end the run.

@@ -8,6 +8,7 @@ mod preform;
 mod process;
 mod resin;
 mod schedule;
+mod storage;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -29,6 +30,7 @@ pub(crate) use process::{
 };
 pub(crate) use resin::{Mixing, Resin};
 pub(crate) use schedule::Schedule;
+pub(crate) use storage::{Compression, FIELDS, Storage};
 
 /// One standard atmosphere, in Pa.
 pub(crate) const ATMOSPHERE: f64 = 101_325.0;
@@ -82,6 +84,7 @@ pub struct Model {
     pub(crate) sensors: Vec<Sensor>,
     pub(crate) front: FrontSettings,
     pub(crate) frames: Frames,
+    pub(crate) storage: Storage,
     /// About how many particles a full mould holds.
     pub(crate) particles: usize,
     pub(crate) stop_time: Option<f64>,

@@ -62,7 +62,7 @@ pub(crate) fn middle(surface: &Surface, nodes: &[usize]) -> DVec3 {
 }
 
 /// The edges that join `nodes`, but for those inside a patch of them or across a corner.
-fn rim(surface: &Surface, nodes: &[usize]) -> Vec<[usize; 2]> {
+pub(crate) fn rim(surface: &Surface, nodes: &[usize]) -> Vec<[usize; 2]> {
     let set: FxHashSet<usize> = nodes.iter().copied().collect();
     let holds = |nodes: &[usize]| nodes.iter().all(|node| set.contains(node));
     let is_held = |&t: &usize| holds(&surface.triangles[t]);

@@ -23,7 +23,7 @@ use serde::Serialize;
 
 use super::folder::write_whole;
 use crate::Result;
-pub(crate) use marks::{Symbol, middle};
+pub(crate) use marks::{Symbol, middle, rim};
 pub(crate) use plot::{Axis, Plot, Style, Unit};
 pub(crate) use report::Report;
 pub(crate) use viewer::{Colours, Field, Layer, Viewer};

@@ -1,12 +1,6 @@
 //! The values of one array, which are not worked out until a writer asks for them.
 
-use std::io::{self, Write};
-
 use vtkio::IOBuffer;
-
-/// How many values are turned into bytes at a time. They stay in the cache, and fill whole groups
-/// of base 64.
-const BATCH: usize = 768;
 
 /// What a point or a cell may have.
 pub(crate) trait Value: Copy {
@@ -35,18 +29,20 @@ macro_rules! scalars {
         }
     )*};
 }
-scalars!(f64: "Float64", i32: "Int32", u32: "UInt32", u8: "UInt8");
+scalars!(f64: "Float64", f32: "Float32", i32: "Int32", u32: "UInt32", u8: "UInt8");
 
-impl Value for [f64; 3] {
-    const KIND: &str = f64::KIND;
+impl<V: Value> Value for [V; 3] {
+    const KIND: &str = V::KIND;
     const COMPONENTS: u32 = 3;
 
     fn put(self, bytes: &mut [u8]) {
-        bytes.copy_from_slice(self.map(f64::to_le_bytes).as_flattened());
+        for (k, component) in self.into_iter().enumerate() {
+            component.put(&mut bytes[k * size_of::<V>()..][..size_of::<V>()]);
+        }
     }
 
     fn buffer(values: Vec<Self>) -> IOBuffer {
-        values.into_flattened().into()
+        V::buffer(values.into_flattened())
     }
 }
 
@@ -57,6 +53,9 @@ pub(super) struct Array<'a> {
     pub kind: &'static str,
     /// How many numbers each value has.
     pub components: u32,
+    /// How many bytes one value takes, and all of them.
+    pub value_length: usize,
+    pub length: usize,
     pub values: Box<dyn Values + 'a>,
 }
 
@@ -65,7 +64,14 @@ impl<'a> Array<'a> {
         name: &'static str,
         values: impl ExactSizeIterator<Item = V> + 'a,
     ) -> Self {
-        Self { name, kind: V::KIND, components: V::COMPONENTS, values: Box::new(values) }
+        Self {
+            name,
+            kind: V::KIND,
+            components: V::COMPONENTS,
+            value_length: size_of::<V>(),
+            length: values.len() * size_of::<V>(),
+            values: Box::new(values),
+        }
     }
 }
 
@@ -74,8 +80,8 @@ pub(super) trait Values {
     /// Collects them for vtkio.
     fn take_buffer(&mut self) -> IOBuffer;
 
-    /// Writes their length in bytes, as a `u64`, and then the values, little end first.
-    fn take_bytes(&mut self, out: &mut dyn Write) -> io::Result<()>;
+    /// Fills `bytes` with the next values, little end first.
+    fn take_bytes(&mut self, bytes: &mut [u8]);
 }
 
 impl<V: Value, I: ExactSizeIterator<Item = V>> Values for I {
@@ -83,15 +89,7 @@ impl<V: Value, I: ExactSizeIterator<Item = V>> Values for I {
         V::buffer(self.collect())
     }
 
-    fn take_bytes(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        let size = size_of::<V>();
-        out.write_all(&((self.len() * size) as u64).to_le_bytes())?;
-        let mut buffer = vec![0; BATCH * size];
-        while self.len() > 0 {
-            let bytes = &mut buffer[..self.len().min(BATCH) * size];
-            bytes.chunks_exact_mut(size).zip(&mut *self).for_each(|(at, value)| value.put(at));
-            out.write_all(bytes)?;
-        }
-        Ok(())
+    fn take_bytes(&mut self, bytes: &mut [u8]) {
+        bytes.chunks_exact_mut(size_of::<V>()).zip(self).for_each(|(at, value)| value.put(at));
     }
 }

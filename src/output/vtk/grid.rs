@@ -21,8 +21,8 @@ pub(crate) struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     /// Each cell has `N` points: it is a vertex, a line, a triangle or a wedge.
-    pub fn new<const N: usize>(
-        points: impl ExactSizeIterator<Item = [f64; 3]> + 'a,
+    pub fn new<const N: usize, V: Value>(
+        points: impl ExactSizeIterator<Item = [V; 3]> + 'a,
         cells: impl Into<Cow<'a, [[usize; N]]>>,
     ) -> Self {
         Self {
@@ -62,6 +62,18 @@ impl<'a> Grid<'a> {
         debug_assert_eq!(values.len(), self.cell_count(), "{name}");
         self.cell_data.push(Array::new(name, values));
         self
+    }
+
+    /// Drops the fields that are not `kept`.
+    pub fn keeping(mut self, kept: impl Fn(&str) -> bool) -> Self {
+        self.point_data.retain(|array| kept(array.name));
+        self.cell_data.retain(|array| kept(array.name));
+        self
+    }
+
+    /// The field that a viewer colours by at first: the first on points, or else on cells.
+    pub(super) fn default_array(&self) -> Option<&'static str> {
+        self.point_data.first().or(self.cell_data.first()).map(|array| array.name)
     }
 
     pub(super) fn cell_count(&self) -> usize {

@@ -15,17 +15,12 @@ use crate::output::folder::write_whole;
 use crate::{Error, Result};
 
 impl Grid<'_> {
-    /// Writes the grid as a `.vtu` file.
+    /// Writes the grid as a `.vtu` file. It must have a cell, or vtkio leaves out counts that VTK needs.
     pub fn write(self, path: &Path) -> Result<()> {
-        let counts = [("NumberOfPoints", self.point_count), ("NumberOfCells", self.cell_count())];
         // vtkio's own way to a file drops the error of its last write, so it only makes the text.
-        let mut text = VTKFile::try_from(self.into_model())
+        let text = VTKFile::try_from(self.into_model())
             .map_err(|error| Error::writing(path)(io::Error::other(error.to_string())))?
             .to_string();
-        // It leaves out a count of zero, and VTK then refuses the file.
-        for (name, _) in counts.into_iter().filter(|&(_, count)| count == 0) {
-            text = text.replacen("<Piece", &format!("<Piece {name}=\"0\""), 1);
-        }
         write_whole(path, text.as_bytes())
     }
 
@@ -37,8 +32,9 @@ impl Grid<'_> {
             },
             types: vec![self.cell_type; self.cell_count()],
         };
+        let shown = self.default_array();
         let [point, cell] = [self.point_data, self.cell_data]
-            .map(|arrays| arrays.into_iter().map(attribute).collect());
+            .map(|arrays| arrays.into_iter().map(|array| attribute(array, shown)).collect());
         let points = self.points.values.take_buffer();
         Vtk {
             version: Version::new_xml(1, 0),
@@ -50,8 +46,11 @@ impl Grid<'_> {
     }
 }
 
-fn attribute(mut array: Array) -> Attribute {
-    let elem = ElementType::Generic(array.components);
+fn attribute(mut array: Array, shown: Option<&str>) -> Attribute {
+    let elem = match Some(array.name) == shown {
+        true => ElementType::Scalars { num_comp: array.components, lookup_table: None },
+        false => ElementType::Generic(array.components),
+    };
     Attribute::DataArray(DataArray {
         name: array.name.into(),
         elem,

@@ -31,7 +31,7 @@ LINES = [
 # Tubes and spheres stand out of the surface, where flat lines would flicker against it.
 RAISED = {"RenderLinesAsTubes": 1, "RenderPointsAsSpheres": 1, "Ambient": 0.6, "Diffuse": 0.5}
 # In the order of their `kind` in ports.vtu.
-PORTS = [("gate", [0.85, 0.1, 0.75]), ("vent", [0.1, 0.45, 0.95]), ("sensor", [0.55, 0.33, 0.1])]
+PORTS = [("gate", [1.0, 0.45, 0.85]), ("vent", [0.1, 0.45, 0.95]), ("sensor", [0.55, 0.33, 0.1])]
 # More names than this would cover the part.
 MOST_LABELS = 24
 # A part whose depth is less than this of its length is shown as a plan.
@@ -172,9 +172,9 @@ def categorise(table: Proxy, entries: dict[int, Entry]) -> None:
 def label(view: Proxy, name: str, at: Vector, colour: Vector) -> None:
     # ParaView would take these two signs for a formula and a table.
     words = name.replace("$", "S").replace("|", "/")
-    display = pv.Show(pv.Text(registrationName=f"Name of {name}", Text=f" {words} "), view)
+    display = pv.Show(pv.Text(registrationName=f"Name of {name}", Text=words), view)
     pv.SetProperties(display, TextPropMode="Billboard 3D Text", BillboardPosition=at, FontSize=15)
-    pv.SetProperties(display, Color=colour, BackgroundColor=[*WHITE, 1.0], Bold=1)
+    pv.SetProperties(display, Color=colour, Bold=1, Shadow=1, DisplayOffset=[8, 4])
     pv.SetProperties(display, Justification="Left", VerticalJustification="Bottom")
 
 
@@ -193,11 +193,9 @@ def port_names(kind: str) -> list[str]:
 def show_ports(view: Proxy, key: list[Entry]) -> None:
     """Shows the gates, vents and sensors. Their colour bar is the key to the lines too."""
     entries = dict(enumerate(key, len(PORTS)))
-    # A name stands a little before its port and beside it, so that neither hides the other.
+    # A name stands a little before its port, so that the part does not hide it.
     toward = np.subtract(view.CameraPosition, view.CameraFocalPoint)
-    toward /= np.linalg.norm(toward)
-    aside = np.add(view.CameraViewUp, np.cross(view.CameraViewUp, toward))
-    lift = view.CameraParallelScale * (0.1 * toward + 0.02 * aside)
+    lift = 0.1 * view.CameraParallelScale * toward / np.linalg.norm(toward)
     path, table = FOLDER / "ports.vtu", pv.GetColorTransferFunction("kind")
     if path.exists():
         ports = pv.XMLUnstructuredGridReader(registrationName="Ports", FileName=[str(path)])

@@ -88,7 +88,7 @@ pub(super) fn frames(output: &OutputTable, stop_time: Option<f64>) -> Checked<Fr
 pub(super) fn storage(output: &OutputTable) -> Checked<Storage> {
     let fields = output.fields.clone();
     if let Some(name) = fields.iter().flatten().find(|name| !FIELDS.contains(&name.as_str())) {
-        return Err(unknown("field", name, FIELDS.into_iter()).at("output.fields"));
+        return Err(unknown("field", name, FIELDS).at("output.fields"));
     }
     Ok(Storage { fields, compression: output.compression.unwrap_or(Compression::Rounded) })
 }

@@ -250,6 +250,16 @@ fn a_log_gives_one_result_however_it_was_saved() {
 }
 
 #[test]
+fn a_long_log_is_averaged_and_a_run_is_read_between_its_times() {
+    let row = |time: f64| format!("{time},{}\n", 100.0 * (1.0 - 0.1 / front(time)).max(0.0));
+    let log = (1..=20_000).map(|k| row(0.02 * f64::from(k))).collect::<String>();
+    let fitted =
+        fit(&desk(STRIP, &format!("time,s1\n{log}"), &format!("'{PERMEABILITY}' = 6e-10"), LOG));
+    assert_close(value(&fitted, PERMEABILITY), 2e-10, 0.02);
+    assert_says(&fitted.to_string(), &["5000 readings"]);
+}
+
+#[test]
 fn the_panel_test_fits_as_it_is_and_leaves_a_case_that_runs() {
     let desk = Desk::new();
     assert_says(&desk.wetout(0, &["new", "panel-test"]).out, &["wetout fit panel-test.toml"]);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::checks::{Checked, table, within};
 use crate::InputError;
 use crate::case::file::{Either, Logged, OverTime};
-use crate::case::log::{Heading, Hints, Log, Units};
+use crate::case::log::{Heading, Hints, Log, Units, mean};
 use crate::case::model::Schedule;
 use crate::case::quantity::kinds::{Kind, Range};
 use crate::case::quantity::{Quantity, unit_of};
@@ -110,8 +110,5 @@ fn check_unit<K: Kind>(logged: &Logged, heading: &Heading) -> Checked<()> {
 /// The mean time and value of the readings in each interval.
 fn averaged(readings: &[[f64; 2]], interval: f64) -> Vec<[f64; 2]> {
     let batches = readings.chunk_by(|a, b| (a[0] / interval).floor() == (b[0] / interval).floor());
-    let mean = |batch: &[[f64; 2]]| {
-        [0, 1].map(|k| batch.iter().map(|reading| reading[k]).sum::<f64>() / batch.len() as f64)
-    };
     batches.map(mean).collect()
 }

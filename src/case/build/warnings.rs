@@ -17,6 +17,9 @@ const USUAL_THROUGH: f64 = 0.1;
 /// A flow medium plainly leads if the resin beneath it would lag by this part of the part's length.
 const PLAIN_LAG: f64 = 0.05;
 
+/// With more knots than this in a schedule, their steps take most of the time of any run.
+const MANY_KNOTS: usize = 5000;
+
 pub(super) fn warnings(file: &CaseFile, part: &Part, model: &Model) -> Vec<String> {
     let mut warnings = part.mesh.warnings.clone();
     warnings.extend(size(part));
@@ -27,6 +30,7 @@ pub(super) fn warnings(file: &CaseFile, part: &Part, model: &Model) -> Vec<Strin
     warnings.extend(point_gates(file, part, model));
     warnings.extend(pots(file, part, model));
     warnings.extend(unresolved(file, part, model));
+    warnings.extend(long_schedules(model));
     warnings.extend(gate_everywhere(model));
     warnings.extend(unreached(part, model));
     warnings
@@ -154,6 +158,22 @@ fn unresolved(file: &CaseFile, part: &Part, model: &Model) -> Option<String> {
             "mesh.layers has no effect, because no material has a through_permeability".into()
         }),
     }
+}
+
+fn long_schedules(model: &Model) -> impl Iterator<Item = String> {
+    let gates = model.gates.iter().map(|gate| match &gate.drive {
+        Drive::Pressure(schedule) | Drive::FlowRate { rate: schedule, .. } => {
+            ("gate", &gate.name, schedule)
+        }
+    });
+    let ports = gates.chain(model.vents.iter().map(|vent| ("vent", &vent.name, &vent.pressure)));
+    ports.filter(|port| port.2.knots.len() > MANY_KNOTS).map(|(kind, name, schedule)| {
+        format!(
+            "{kind} \"{name}\" follows {} readings, and each costs the run a step: to be quicker, \
+             average its log, as with average = \"5 s\"",
+            schedule.knots.len()
+        )
+    })
 }
 
 fn gate_everywhere(model: &Model) -> Option<String> {

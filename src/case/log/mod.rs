@@ -116,7 +116,7 @@ impl Log {
         let unit = heading.unit_as::<K>(units.default);
         let unit =
             unit.map_err(|error| error.at(format!("column \"{name}\"")).in_file(&self.file))?;
-        let mut readings: Vec<[f64; 2]> = Vec::new();
+        let (mut readings, mut last_stamp) = (Vec::<[f64; 2]>::new(), "");
         for (row, &time) in self.rows.iter().zip(&self.times) {
             let blame = |error: InputError| {
                 error.at(format!("line {}, column \"{name}\"", row.line)).in_file(&self.file)
@@ -126,8 +126,11 @@ impl Log {
             };
             let own = own.map(|own| unit_of::<K>(&own)).transpose().map_err(blame)?;
             let reading = [time, in_si::<K>(number, own.or(unit), units).map_err(blame)?];
+            let stamp = row.cell(self.time_columns[0]);
             match readings.last() {
                 Some(last) if *last == reading => {}
+                // Times that differ by less than their rounding are in order, and one will do.
+                Some(last) if last[0] == time && stamp != last_stamp => {}
                 Some(last) if last[0] == time => {
                     return Err(blame(InputError::new(
                         format!("the times are out of order: {} s has two readings", figure(time)),
@@ -136,9 +139,15 @@ impl Log {
                 }
                 _ => readings.push(reading),
             }
+            last_stamp = stamp;
         }
         Ok(readings)
     }
+}
+
+/// The mean time and value of some readings.
+pub(crate) fn mean(readings: &[[f64; 2]]) -> [f64; 2] {
+    [0, 1].map(|k| readings.iter().map(|reading| reading[k]).sum::<f64>() / readings.len() as f64)
 }
 
 /// The seconds that a stopwatch shows, if `text` is written as one.

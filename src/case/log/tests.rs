@@ -38,6 +38,7 @@ fn a_log_reads_the_same_however_it_was_saved() {
         "Time / s,s1 in barg\n0,0\n30,0.125\n90,12.5\n",
         "time,s1\n0 s,0 barg\n30 s,0.125 barg\n1.5 min,1250\n",
         ",,,\n,time,s1,note\n,0,0,open\n,,,\n,10,,\n,20,NaN,\n,30,12.5,\n,30,12.5,\npaused\n,90,1250,\n",
+        "time,s1\n0,0\n30,12.5\n89.99999999,1250\n90,1251\n",
         "time,s1\n0,0\ntime,s1\n30,12.5\n90,1250\n10",
         "time,s1\n23:59:45,0\n00:00:15,12.5\n00:01:15,1250\n",
         "time,s1\n11:59:45 AM,0\n12:00:15 PM,12.5\n12:01:15 PM,1250\n",

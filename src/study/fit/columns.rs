@@ -6,12 +6,16 @@ use toml::Value;
 
 use super::file::Measured;
 use super::probe::{Kind, Probe, Site};
-use crate::case::log::{Heading, Hints, Log, Units};
+use crate::case::log::{Heading, Hints, Log, Units, mean};
 use crate::case::model::ATMOSPHERE;
 use crate::case::quantity::any_unit;
 use crate::case::words::{figure, list, unknown};
 use crate::error::Checked;
 use crate::{InputError, Model};
+
+/// A column of more readings than this is averaged in batches. It then tells as much, and the
+/// outcomes that a search keeps take little memory.
+const MOST_READINGS: usize = 5000;
 
 /// The readings of one probe.
 #[derive(Debug)]
@@ -105,7 +109,8 @@ impl Reader<'_> {
         let until = self.measured.until.map_or(f64::INFINITY, |time| time.si);
         // At time zero the flow is infinite, and all else is as the case gives it.
         readings.retain(|[time, _]| *time > 0.0 && (from..=until).contains(time));
-        Ok(Some(Column { name, probe, readings }))
+        let batch = readings.len().div_ceil(MOST_READINGS).max(1);
+        Ok(Some(Column { name, probe, readings: readings.chunks(batch).map(mean).collect() }))
     }
 
     /// What a heading names: a column of `history.csv`, or a sensor, whose unit says what it read.

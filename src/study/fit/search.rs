@@ -8,8 +8,8 @@ use crate::study::trial::Variable;
 /// The quick descent has only to come near.
 const ROUGH: Tolerance = Tolerance { step: 0.02, change: 0.0, relative_change: 0.1 };
 
-/// The careful one ends within a third of a standard deviation, or two parts in ten thousand.
-const FINE: Tolerance = Tolerance { step: 2e-4, change: 0.3, relative_change: 0.0 };
+/// The careful one ends within a tenth of a standard deviation, or two parts in ten thousand.
+const FINE: Tolerance = Tolerance { step: 2e-4, change: 0.1, relative_change: 0.0 };
 
 /// The readings are weighed again if the noise of a kind has changed by this factor.
 const REWEIGH: f64 = 1.5;

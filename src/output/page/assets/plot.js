@@ -38,7 +38,8 @@ class Plot {
     this.svg = figure.querySelector("svg");
     this.svg.setAttribute("aria-label", this.title);
     const named = this.series.filter((series) => series.name);
-    const legend = named.map(({ name, colour }) => element("span", {}, swatch(colour, dashesOf(colour)), name));
+    const dashes = ({ style, colour }) => (style === "dots" ? [3, 4] : dashesOf(colour));
+    const legend = named.map((series) => element("span", {}, swatch(series.colour, dashes(series)), series.name));
     figure.prepend(element("figcaption", {}, element("b", {}, this.title), this.remark));
     figure.append(element("div", { className: "legend" }, ...legend));
     this.svg.onpointermove = (event) => this.read(event);

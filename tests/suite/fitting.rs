@@ -102,7 +102,8 @@ fn an_edge_gap_is_found_beside_the_permeability() {
     let gap = "runner = [{ name = 'gap', group = 'bottom_edge', width = '1 mm', height = '3 mm' }]";
     let case = format!("{STRIP}{gap}\nvent = [{{ group = 'right_edge' }}]");
     let log = run_log(&case, 0.007, 200.0, 1);
-    for (width, permeability) in [("3 mm", 0.67e-10), ("0.33 mm", 6e-10)] {
+    // From the last, the misfit hardly changes with the gap.
+    for (width, permeability) in [("3 mm", 0.67e-10), ("0.33 mm", 6e-10), ("0.1 mm", 4e-10)] {
         let gap =
             format!("'runner.gap.width' = {{ start = '{width}', min = '0.05 mm', max = '3 mm' }}");
         let fitted =

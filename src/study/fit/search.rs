@@ -2,7 +2,7 @@
 
 use super::data::{Data, rms};
 use super::descent::{Descent, Station, Tolerance};
-use super::slopes::{Landscape, Outcome, Stage, weakest};
+use super::slopes::{Landscape, Outcome, Stage};
 use crate::study::trial::Variable;
 
 /// The quick descent has only to come near.
@@ -22,10 +22,6 @@ const REACHES: [f64; 4] = [-3.0, -1.5, 1.5, 3.0];
 
 /// Smoothed misfits of more than this part of the signal are seldom noise.
 const SUSPECT: f64 = 0.015;
-
-/// A mixture of unknowns is a valley if it changes the misfits by less than this part of what each
-/// does alone.
-const VALLEY: f64 = 0.5;
 
 /// A second start wins if it cuts the misfit to this part.
 const BETTER: f64 = 0.9;
@@ -68,7 +64,11 @@ pub(super) fn search(
     };
     let mut station = descend(landscape, &start, &weights, Stage::Rough, ROUGH)?;
     for start in second_starts(landscape, data, &station, &weights) {
-        let limit = BETTER * cost(&station.outcome, &weights);
+        let here = cost(&station.outcome, &weights);
+        if here < SUSPECT || landscape.at(&start).is_none() {
+            continue;
+        }
+        let limit = BETTER * here;
         let other = descend(landscape, &start, &weights, Stage::Rough, ROUGH).ok();
         station = other.filter(|other| cost(&other.outcome, &weights) < limit).unwrap_or(station);
     }
@@ -91,8 +91,9 @@ pub(super) fn search(
     Ok(End { station, weights })
 }
 
-/// Where to start again, if the misfits at `station` are more than noise. It may be a ledge, as when
-/// the mould is full before most of the readings, or a dip in a long valley.
+/// Where to start again, if the misfits at `station` are [`SUSPECT`]. It may be a ledge, as when
+/// the mould is full before most of the readings, or a dip in the valley along which
+/// they change least, as when a narrow gap and an open fabric pass for a wide gap and a tight one.
 fn second_starts(
     landscape: &mut Landscape,
     data: &Data,
@@ -104,17 +105,26 @@ fn second_starts(
         let best = far_around(landscape, x, weights).into_iter().next();
         starts.extend(best.filter(|best| best.0 < cost(outcome, weights)).map(|best| best.1));
     }
-    if cost(outcome, weights) > SUSPECT
-        && let Some(valley) = weakest(slopes, VALLEY)
-    {
-        for reach in [REACHES[1], REACHES[2]] {
-            let moved = |(k, [low, high]): (usize, &[f64; 2])| {
-                (x[k] + reach * valley[k] / valley.amax()).clamp(*low, *high)
-            };
-            starts.push(landscape.bounds.iter().enumerate().map(moved).collect());
-        }
+    let free: Vec<usize> =
+        (0..x.len()).filter(|&k| landscape.bounds[k][0] < landscape.bounds[k][1]).collect();
+    if free.len() > 1 {
+        let eigen =
+            slopes.select_columns(&free).tr_mul(&slopes.select_columns(&free)).symmetric_eigen();
+        let valley = eigen.eigenvectors.column(eigen.eigenvalues.imin());
+        let along = |reach: f64| {
+            let mut point = x.clone();
+            for (&k, part) in free.iter().zip(&valley) {
+                let [low, high] = landscape.bounds[k];
+                point[k] = (x[k] + reach * part / valley.amax()).clamp(low, high);
+            }
+            point
+        };
+        // The one that is farthest from the user's own start is the least likely.
+        let mut points = REACHES.map(along);
+        points.sort_by(|a, b| rms(a.iter().copied()).total_cmp(&rms(b.iter().copied())));
+        starts.extend(points.into_iter().take(REACHES.len() - 1));
     }
-    starts.retain(|start| landscape.at(start).is_some());
+    starts.dedup();
     starts
 }
 

@@ -221,7 +221,7 @@ pub(super) fn cosines(slopes: &DMatrix<f64>, is_seen: impl Fn(usize) -> bool) ->
 
 /// The mixture of unknowns that changes the misfits least, if it does so by less than the part
 /// `weak` of what each does alone.
-pub(super) fn weakest(slopes: &DMatrix<f64>, weak: f64) -> Option<DVector<f64>> {
+fn weakest(slopes: &DMatrix<f64>, weak: f64) -> Option<DVector<f64>> {
     let sizes: Vec<f64> = slopes.column_iter().map(|column| column.norm()).collect();
     let eigen = cosines(slopes, |k| sizes[k] > 0.0).symmetric_eigen();
     let (least, square) = eigen.eigenvalues.argmin();

@@ -11,6 +11,10 @@ const SPREAD: usize = 48;
 /// How many nodes one step of a descent tries.
 const STEP: usize = 12;
 
+/// A gate keeps this many of its diameters from a race track. Any nearer, most of its resin would
+/// take that way.
+const CLEARANCE: f64 = 3.0;
+
 pub(super) struct Sites<'a> {
     surface: &'a Surface,
     /// In order.
@@ -41,17 +45,23 @@ impl<'a> Sites<'a> {
             let on_line = runner_nodes(model, lines.into_iter());
             nodes.retain(|node| on_line.contains(node));
         } else if !nodes.iter().all(|node| on_runners.contains(node)) {
-            shunned.extend(on_runners);
+            shunned.extend(&on_runners);
+            // On a part that is too narrow for this, it keeps as clear as of any port.
+            let wide: Vec<usize> = nodes
+                .iter()
+                .copied()
+                .filter(|&node| is_beyond(surface, node, &on_runners, CLEARANCE * diameter))
+                .collect();
+            if wide.len() > STEP {
+                nodes = wide;
+            }
         }
         // A hole is joined to the nodes of the triangles around it, so those are too near as well.
         let beside: BTreeSet<usize> =
             shunned.iter().flat_map(|&node| ring(surface, node)).collect();
-        let is_clear = |node: usize| {
-            let is_far =
-                |&other: &usize| surface.nodes[other].distance(surface.nodes[node]) >= diameter;
-            !beside.contains(&node) && shunned.iter().all(is_far)
-        };
-        nodes.retain(|&node| is_clear(node));
+        nodes.retain(|&node| {
+            !beside.contains(&node) && is_beyond(surface, node, &shunned, diameter)
+        });
         Self { surface, nodes }
     }
 
@@ -93,6 +103,15 @@ impl Space for Sites<'_> {
         let rings = ring(surface, centre).flat_map(|node| ring(surface, node));
         (rings.filter(|node| self.nodes.binary_search(node).is_ok()).collect(), true)
     }
+}
+
+fn is_beyond<'a>(
+    surface: &Surface,
+    node: usize,
+    others: impl IntoIterator<Item = &'a usize>,
+    distance: f64,
+) -> bool {
+    others.into_iter().all(|&other| surface.nodes[other].distance(surface.nodes[node]) >= distance)
 }
 
 /// A node and its neighbours, some more than once.

@@ -7,7 +7,7 @@ use crate::case::model::{Model, Vent, mean_position};
 use crate::{Case, Result, Status, Summary};
 
 /// How often vents are added where the earlier ones leave dry spots.
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 6;
 
 /// The vents of a case as it was written.
 pub(super) struct Venting<'a> {

@@ -33,7 +33,7 @@ impl Heading {
         });
         let trailing = || {
             text.match_indices([' ', '_', '/', ',']).find_map(|(at, joint)| {
-                let unit = text[at + 1..].trim().trim_start_matches("in ");
+                let unit = text[at + 1..].trim_start_matches([' ', '/']).trim_start_matches("in ");
                 // A number ends many a name, and `s1` would pass for seconds.
                 let is_unit = any_unit(unit).is_some() && !unit.ends_with('1');
                 (at > 0 && is_unit && !unit.is_empty()).then_some((&text[..at], unit, joint == "_"))

@@ -53,6 +53,14 @@ impl Rheology for Batch {
         longest_step(&self.network.model.resin, (start - self.mixed_at).max(0.0), planned, change)
     }
 
+    fn next_knot(&self, time: f64) -> f64 {
+        let Some(thickening) = &self.network.model.resin.thickening else { return f64::INFINITY };
+        let knot = thickening.next_knot(time - self.mixed_at);
+        // Rounding may have made the age at a knot a little less than the knot's.
+        let knot = if self.mixed_at + knot > time { knot } else { thickening.next_knot(knot) };
+        self.mixed_at + knot
+    }
+
     fn variation(&self) -> Variation {
         if changes(&self.network.model.resin) { Variation::InTime } else { Variation::Constant }
     }

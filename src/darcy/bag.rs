@@ -1,11 +1,12 @@
 //! Laminates under a bag, whose pores and permeability follow the pressure in them.
 
+use glam::DVec2;
 use rustc_hash::FxHashMap;
 
 use super::element::{side_weights, transmissibility};
 use super::links::Pillar;
 use super::tiles::Tiles;
-use crate::case::model::{Layer, Model, Resistance};
+use crate::case::model::{Compaction, Model, Resistance};
 use crate::mesh::Surface;
 
 /// The bagged tiles, with the law taken at their corners.
@@ -87,46 +88,64 @@ impl Bag {
         (!cells.is_empty()).then_some(Self { patches, cells, pillars })
     }
 
-    /// The laminate in each patch. Neighbours at one pressure, as dry ones are, share the work.
-    pub fn layers(&self, model: &Model, pressure: &[f64]) -> Vec<Layer> {
-        let mut last = ((usize::MAX, 0.0), Layer::default());
-        let layer = |patch: &Patch| {
+    /// What a `law` gives for each patch. Neighbours at one pressure, as dry ones are, share the work.
+    #[inline]
+    fn by_patch<T: Copy + Default>(
+        &self,
+        model: &Model,
+        pressure: &[f64],
+        law: impl Fn(&Compaction, f64) -> T,
+    ) -> impl Iterator<Item = T> {
+        let mut last = ((usize::MAX, 0.0), T::default());
+        self.patches.iter().map(move |patch| {
             let key = (patch.laminate, pressure[patch.node]);
             if key != last.0 {
-                last = (key, model.laminates[key.0].at(model.cavity.ambient - key.1));
+                last = (key, law(&model.laminates[key.0], model.cavity.ambient - key.1));
             }
             last.1
-        };
-        self.patches.iter().map(layer).collect()
+        })
     }
 
-    pub fn add_pores(&self, layers: &[Layer], capacity: &mut [f64]) {
-        for (patch, layer) in self.patches.iter().zip(layers) {
-            capacity[patch.node] += patch.area * layer.thickness * layer.porosity;
+    /// Adds the laminates' pores to each node's `capacity`, and their slope against the pressure to its
+    /// `compliance`.
+    pub fn add_pores(
+        &self,
+        model: &Model,
+        pressure: &[f64],
+        capacity: &mut [f64],
+        compliance: &mut [f64],
+    ) {
+        let pores = self.by_patch(model, pressure, Compaction::pores);
+        for (patch, [depth, slope]) in self.patches.iter().zip(pores) {
+            capacity[patch.node] += patch.area * depth;
+            compliance[patch.node] += patch.area * slope;
         }
     }
 
     /// Adds to each link through the thickness what the laminate in it passes at unit viscosity.
-    pub fn add_pillars(&self, model: &Model, layers: &[Layer], links: &mut [f64]) {
-        let of_patch = |k: usize| model.laminates[self.patches[k].laminate].resistance(layers[k]);
+    pub fn add_pillars(&self, model: &Model, pressure: &[f64], links: &mut [f64]) {
+        if self.pillars.is_empty() {
+            return;
+        }
+        let resistance = |law: &Compaction, stress| law.resistance(law.at(stress));
+        let resistances: Vec<f64> = self.by_patch(model, pressure, resistance).collect();
         for SoftPillar { link, patches: [lower, upper], area, resistance } in &self.pillars {
-            let whole = 0.5 * (of_patch(*lower) + of_patch(*upper));
+            let whole = 0.5 * (resistances[*lower] + resistances[*upper]);
             links[*link] += area / (resistance.rigid + resistance.bagged * whole);
         }
     }
 
-    pub fn add_weights(&self, layers: &[Layer], weights: &mut [[f64; 3]]) {
-        let thirds: Vec<[f64; 2]> = layers
-            .iter()
-            .map(|&layer| transmissibility(layer))
-            .map(|t| [t[0] / 3.0, t[1] / 3.0])
-            .collect();
-        for cell in &self.cells {
-            let sum =
-                |axis: usize| cell.patches.iter().map(|&patch| thirds[patch][axis]).sum::<f64>();
-            let (along, across) = (sum(0), sum(1));
-            for (side, weight) in weights[cell.tile].iter_mut().enumerate() {
-                *weight += along * cell.weights[0][side] + across * cell.weights[1][side];
+    /// Adds the laminates' part to each tile's side weights.
+    pub fn add_weights(&self, model: &Model, pressure: &[f64], weights: &mut [[f64; 3]]) {
+        let third = |law: &Compaction, stress| {
+            let [along, across, _] = transmissibility(law.at(stress));
+            DVec2::new(along, across) * (1.0 / 3.0)
+        };
+        let thirds: Vec<DVec2> = self.by_patch(model, pressure, third).collect();
+        for Cell { tile, patches: [a, b, c], weights: [along, across] } in &self.cells {
+            let mean = thirds[*a] + thirds[*b] + thirds[*c];
+            for (side, weight) in weights[*tile].iter_mut().enumerate() {
+                *weight += mean.x * along[side] + mean.y * across[side];
             }
         }
     }

@@ -6,8 +6,10 @@ use crate::case::model::Layer;
 use crate::mesh::Surface;
 
 /// K h in the material axes, as T₁₁, T₂₂ and T₁₂, in m³.
+#[inline]
 pub(super) fn transmissibility(layer: Layer) -> [f64; 3] {
-    layer.permeability.map(|k| k * layer.thickness)
+    let [xx, yy, xy] = layer.permeability;
+    [xx * layer.thickness, yy * layer.thickness, xy * layer.thickness]
 }
 
 /// The conductance along each side at unit viscosity: -A ∇λᵢ·T∇λⱼ for the side from i to j.

@@ -191,11 +191,17 @@ impl Network {
 
     /// The pore volume of each control volume, in m³, with `pressure` in the pores.
     pub fn capacity(&self, pressure: &[f64]) -> Vec<f64> {
-        let mut capacity = self.rigid_capacity.clone();
-        if let Some(bag) = &self.bag {
-            bag.add_pores(&bag.layers(&self.model, pressure), &mut capacity);
-        }
+        let [capacity, _] = self.capacity_and_compliance(pressure);
         capacity
+    }
+
+    /// That, and how much more it is for each pascal more.
+    pub fn capacity_and_compliance(&self, pressure: &[f64]) -> [Vec<f64>; 2] {
+        let (mut capacity, mut compliance) = (self.rigid_capacity.clone(), vec![0.0; self.size()]);
+        if let Some(bag) = &self.bag {
+            bag.add_pores(&self.model, pressure, &mut capacity, &mut compliance);
+        }
+        [capacity, compliance]
     }
 
     /// The conductances with `pressure` in the pores, and `viscosity` in each control volume.
@@ -204,9 +210,8 @@ impl Network {
         let mut links = vec![0.0; self.links.len()];
         links[self.through.clone()].copy_from_slice(&self.rigid_through);
         if let Some(bag) = &self.bag {
-            let layers = bag.layers(&self.model, pressure);
-            bag.add_weights(&layers, &mut triangles);
-            bag.add_pillars(&self.model, &layers, &mut links);
+            bag.add_weights(&self.model, pressure, &mut triangles);
+            bag.add_pillars(&self.model, pressure, &mut links);
         }
         for link in self.through.clone() {
             let [lower, upper] = self.links[link];
@@ -246,42 +251,43 @@ impl Network {
     #[inline]
     pub fn flow(&self, g: f64, [from, to]: [usize; 2], pressure: &[f64], share: &[f64]) -> f64 {
         let gravity = match &self.head {
-            Some(head) => share[from].max(share[to]) * (head[from] - head[to]),
+            Some(head) => longer(share[from], share[to]) * (head[from] - head[to]),
             None => 0.0,
         };
         g * (pressure[from] - pressure[to] + gravity)
     }
 
-    /// The net flow into each node, gates included, through the links listed with their conductance.
-    pub fn inflow(&self, active: &[(usize, f64)], pressure: &[f64], share: &[f64]) -> Vec<f64> {
+    /// The net flow into each node, gates included. `links` has each link's conductance.
+    pub fn inflow(&self, links: &[f64], pressure: &[f64], share: &[f64]) -> Vec<f64> {
         let mut inflow = vec![0.0; self.full_size()];
-        for &(link, g) in active {
-            let [a, b] = self.links[link];
-            let flow = self.flow(g, [a, b], pressure, share);
-            inflow[a] -= flow;
-            inflow[b] += flow;
+        for (&[a, b], &g) in self.links.iter().zip(links) {
+            if g != 0.0 {
+                let flow = self.flow(g, [a, b], pressure, share);
+                inflow[a] -= flow;
+                inflow[b] += flow;
+            }
         }
         inflow
     }
 
-    /// The links that conduct, with their conductance: those with an end that is `wet`, less the
-    /// feeds of gates that are not.
-    pub fn active(&self, links: &[f64], wet: impl Fn(usize) -> bool) -> Vec<(usize, f64)> {
-        let conducts = |&[a, b]: &[usize; 2]| wet(b) || (b < self.size() && wet(a));
-        let indexed = self.links.iter().enumerate();
-        let mut active = Vec::with_capacity(links.len());
-        active.extend(
-            indexed.filter(|(_, ends)| conducts(ends)).map(|(link, _)| (link, links[link])),
-        );
-        active
+    /// Whether a link between these nodes conducts. It does if an end is `wet`, unless it is the feed
+    /// of a gate that is not.
+    #[inline]
+    pub fn conducts(&self, [a, b]: [usize; 2], wet: impl Fn(usize) -> bool) -> bool {
+        wet(b) || (b < self.size() && wet(a))
     }
 
-    /// Every link's conductance, which is zero unless it is one of the `active`.
-    pub fn spread(&self, active: &[(usize, f64)]) -> Vec<f64> {
-        let mut links = vec![0.0; self.links.len()];
-        active.iter().for_each(|&(link, conductance)| links[link] = conductance);
-        links
+    /// The conductances of the `links`, with zero for those that do not [conduct](Self::conducts).
+    pub fn conducting(&self, links: &[f64], wet: impl Fn(usize) -> bool) -> Vec<f64> {
+        let pairs = self.links.iter().zip(links);
+        pairs.map(|(&ends, &g)| if self.conducts(ends, &wet) { g } else { 0.0 }).collect()
     }
+}
+
+/// The greater of two shares of a step. They are numbers, so this need not look out for NaN.
+#[inline]
+fn longer(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 /// The head at each node and at the centre of each gate, from zero at the first node.

@@ -166,8 +166,7 @@ impl<'a> FullMould<'a> {
 
     /// The volume that each node lacks, by the flows in its links. It is zero at the gates.
     fn imbalances(&self, integral: &[f64]) -> Vec<f64> {
-        let active = self.network.active(&self.links, |_| true);
-        let inflow = self.network.inflow(&active, integral, &vec![0.0; integral.len()]);
+        let inflow = self.network.inflow(&self.links, integral, &vec![0.0; integral.len()]);
         let imbalance = |n: usize| if self.is_held[n] { 0.0 } else { inflow[n] + self.volumes[n] };
         (0..self.network.size()).map(imbalance).collect()
     }

@@ -10,9 +10,10 @@ use super::gel::Gel;
 use super::implicit::{ImplicitStep, KnownPressure, StepSize, Stepper};
 use super::pause::{Pause, Reached};
 use super::rheology::{Mobility, Rheology};
+use super::rigid::Rigid;
 use super::state::{Ending, Outcome, StallWatch, State};
 use super::step::{Start, Step};
-use crate::darcy::{Conductance, Factor, Network};
+use crate::darcy::{Factor, Network};
 use crate::{Result, SolverError};
 
 /// A filled fraction is reached if it is missed by this much, which is rounding.
@@ -69,6 +70,8 @@ pub(crate) struct Fill {
     mobility: Mobility,
     /// The time that `mobility` was foreseen from.
     foreseen_at: f64,
+    /// `None` if elimination never applies.
+    rigid: Option<Arc<Rigid>>,
     method: Method,
     splitter: Splitter,
     /// The factor of the last implicit step, for the next to start from.
@@ -94,8 +97,10 @@ impl Fill {
         let mut state = State::dry(network);
         state.switch(&mut splitter, |_| false);
         state.set_limits(false);
+        let mobility = Mobility::new(&state.network, rheology(&state));
         let fill = Self {
-            mobility: Mobility::new(&state.network, rheology(&state)),
+            rigid: Rigid::new(&state.network, &mobility).map(Arc::new),
+            mobility,
             foreseen_at: 0.0,
             state,
             method: Method::Undecided,
@@ -160,10 +165,10 @@ impl Fill {
             self.prepare(rheology);
         }
         let start = self.begin_step();
-        match &self.mobility {
-            Mobility::Fixed { conductance, .. } if self.can_eliminate() => {
-                let conductance = Arc::clone(conductance);
-                let (clock, reached) = self.eliminate(&conductance, pause, look)?;
+        match self.rigid.clone() {
+            Some(rigid) if rigid.keeps_tempo(&self.state) && self.can_eliminate() => {
+                let (clock, reached) = self.eliminate(&rigid, pause, look)?;
+                let conductance = rigid.conductance_between(clock.start, clock.end);
                 let step =
                     start.end(self.state.clone(), clock, conductance, KnownPressure::OnFront);
                 Ok((step, reached))
@@ -200,11 +205,17 @@ impl Fill {
         if self.mobility.changing().is_some() {
             self.mobility = Mobility::Varying(rheology(&self.state));
             self.foreseen_at = time;
-            for (index, gate) in self.state.gates.iter_mut().enumerate() {
-                gate.viscosity = self.mobility.supply_viscosity(&self.state.network, index, time);
-            }
+            self.follow_supplies();
         }
         self.state.set_limits(self.gel().is_anywhere());
+    }
+
+    /// Gives the resin in each gate's hose its present viscosity.
+    fn follow_supplies(&mut self) {
+        let State { gates, network, time, .. } = &mut self.state;
+        for (index, gate) in gates.iter_mut().enumerate() {
+            gate.viscosity = self.mobility.supply_viscosity(network, index, *time);
+        }
     }
 
     fn begin_step(&self) -> Start {
@@ -251,7 +262,7 @@ impl Fill {
 
     fn eliminate(
         &mut self,
-        conductance: &Arc<Conductance>,
+        rigid: &Rigid,
         pause: Pause,
         look: f64,
     ) -> Result<(Clock, Reached)> {
@@ -271,11 +282,13 @@ impl Fill {
             Method::Eliminating(elimination) => elimination,
             _ => {
                 self.effort.solves += 1;
-                let elimination = Elimination::new(&self.state, Arc::clone(conductance));
+                let elimination = Elimination::new(&self.state, Arc::clone(&rigid.conductance));
                 Box::new(elimination.map_err(|_| SolverError::Singular { time: start })?)
             }
         };
-        let (stop, rates) = elimination.run(&mut self.state, &mut self.splitter, reach);
+        self.state.gates.iter_mut().for_each(|gate| gate.viscosity = rigid.viscosity);
+        let (stop, rates) = elimination.run(&mut self.state, &mut self.splitter, reach, &rigid.tempo);
+        let rates = self.read_in_real_time(rigid, start, rates);
         self.state.prime(&priming, start);
         self.method = match stop {
             Stop::Drained | Stop::TooWide | Stop::Stiff => Method::ImplicitOnly,
@@ -283,11 +296,24 @@ impl Fill {
             _ => Method::Undecided,
         };
         self.state.note_wet_zones();
-        self.review(stop == Stop::Rest && !(reach.until_rest && self.state.awaits_change()));
+        let rests = stop == Stop::Rest && !(reach.until_rest && self.state.awaits_change());
+        self.review(rests || self.gel().has_halted_all());
         let fraction = self.state.filled_fraction() >= pause.filled_fraction - FRACTION_ROUNDING
             || (stop == Stop::PauseGain && pause.filled_fraction <= look);
         let reached = Reached { time: self.state.time >= pause.time, fraction, is_interim: false };
         Ok((Clock::new(start, self.state.time, rates), reached))
+    }
+
+    /// Turns the ports' readings after an elimination from flow time into real time, and so too the
+    /// gates' `rates` at its `start` and its end.
+    fn read_in_real_time(&mut self, rigid: &Rigid, start: f64, rates: [f64; 2]) -> [f64; 2] {
+        self.follow_supplies();
+        let State { gates, vents, network, time, .. } = &mut self.state;
+        let [first, last] = [start, *time]
+            .map(|time| rigid.viscosity / self.mobility.viscosity_at(network, 0, [time; 2]));
+        gates.iter_mut().filter(|gate| gate.tied).for_each(|gate| gate.reading.flow_rate *= last);
+        vents.iter_mut().for_each(|vent| vent.reading.flow_rate *= last);
+        [first * rates[0], last * rates[1]]
     }
 
     fn stepper(&mut self) -> Stepper<'_> {
@@ -337,7 +363,7 @@ impl Fill {
     }
 
     /// Makes the end of an implicit step the present state.
-    fn accept(&mut self, state: State, size: StepSize) -> Result<()> {
+    fn accept(&mut self, state: State, mut size: StepSize) -> Result<()> {
         let is_overdrawn = |(now, before): (&f64, &f64)| *now < before.min(0.0);
         let draining = !state.exceptions.is_empty()
             || (state.may_drain() && state.resin.iter().zip(&self.state.resin).any(is_overdrawn));
@@ -347,7 +373,7 @@ impl Fill {
         let mut at_rest = self.ending.is_none()
             && !self.state.is_filled()
             && (self.gel().has_halted_all()
-                || (self.may_rest() && self.stepper().is_at_rest(&size)?));
+                || (self.may_rest() && self.stepper().is_at_rest(&mut size)?));
         if has_stalled && !at_rest && self.may_rest() && !self.state.is_filled() {
             self.effort.note(Shortfall::Stall, 1, self.state.time);
             at_rest = true;

@@ -26,8 +26,10 @@ mod gel;
 mod implicit;
 mod pause;
 mod rheology;
+mod rigid;
 mod state;
 mod step;
+mod tempo;
 
 pub(crate) use driver::{Fill, widest_front};
 pub(crate) use effort::{Effort, Shortfall, Shortfalls};

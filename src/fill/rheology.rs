@@ -31,6 +31,12 @@ pub(crate) trait Rheology: Debug + Send + Sync {
     /// changes by no more than about `change` anywhere.
     fn longest_step(&self, start: f64, planned: f64, change: f64) -> f64;
 
+    /// The next time at which a viscosity that varies [in time](Variation::InTime) alone has a kink.
+    /// Until then its logarithm is linear.
+    fn next_knot(&self, _time: f64) -> f64 {
+        f64::INFINITY
+    }
+
     /// How the fields vary.
     fn variation(&self) -> Variation;
 }

@@ -152,7 +152,10 @@ impl Step {
                 _ => {}
             }
         }
-        let mut excess = network.inflow(&now.flows.active, &pressure, &share);
+        // A batch thickens within a step, so its last conductances would take longer over the flows.
+        let total = |conductance: &Conductance| conductance.links.iter().sum::<f64>();
+        let dt = dt * (total(&self.conductance) / total(&now.conductance));
+        let mut excess = network.inflow(&now.flows.links, &pressure, &share);
         for (node, excess) in excess.iter_mut().enumerate().take(size) {
             *excess -= (state.resin[node] - self.before[node]) / dt;
         }

@@ -33,7 +33,15 @@ pub(crate) enum PermeabilityLaw {
     Table([Schedule; 2]),
 }
 
+/// The law was checked over the case's pressures, but a trial step may stray beyond them.
+const MOST_FIBRE: f64 = 1.0 - 1e-6;
+
+/// A table's slope is taken over this rise in stress, in Pa. That is small beside any stress that a
+/// law is held at.
+const SLOPE_STEP: f64 = 10.0;
+
 impl FibreLaw {
+    #[inline]
     pub fn at(&self, stress: f64) -> f64 {
         match self {
             Self::Power { a, b, least_stress } => a * stress.max(*least_stress).powf(*b),
@@ -45,16 +53,30 @@ impl FibreLaw {
 impl Compaction {
     /// The laminate under `stress`, ambient less pore pressure, with K₁₂ zero. Defined and
     /// continuous for every stress, and never thicker under a greater one.
+    #[inline]
     pub fn at(&self, stress: f64) -> Layer {
-        // The law was checked over the case's pressures; a trial step may stray beyond them.
-        let vf = self.fibre.at(stress).min(1.0 - 1e-6);
+        let vf = self.fibre.at(stress).min(MOST_FIBRE);
         let permeability = match &self.permeability {
             PermeabilityLaw::KozenyCarman(constants) => {
-                constants.map(|constant| constant * (1.0 - vf).powi(3) / (vf * vf))
+                let shape = (1.0 - vf).powi(3) / (vf * vf);
+                [constants[0] * shape, constants[1] * shape]
             }
             PermeabilityLaw::Table(logs) => logs.each_ref().map(|log| log.at(stress).exp()),
         };
         Layer::aligned(self.solid_thickness / vf, 1.0 - vf, permeability)
+    }
+
+    /// The depth of its pores under `stress`, and how much less that is for each pascal more.
+    #[inline]
+    pub fn pores(&self, stress: f64) -> [f64; 2] {
+        let vf = self.fibre.at(stress).min(MOST_FIBRE);
+        let stiffening = match &self.fibre {
+            FibreLaw::Power { least_stress, .. } if stress < *least_stress => 0.0,
+            FibreLaw::Power { b, .. } => b / stress,
+            FibreLaw::Table(table) => (table.at(stress + SLOPE_STEP) / vf - 1.0) / SLOPE_STEP,
+        };
+        let thickness = self.solid_thickness / vf;
+        [thickness * (1.0 - vf), thickness * stiffening]
     }
 
     /// Its thickness over its permeability through that, when it is this `layer`.

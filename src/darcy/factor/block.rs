@@ -1,6 +1,7 @@
 //! The part of a factor that one block of nodes makes.
 
 use std::array::from_fn;
+use std::cell::RefCell;
 
 use pulp::{Arch, Simd, WithSimd};
 
@@ -9,6 +10,11 @@ use crate::darcy::Singular;
 
 /// Stands for the unknown of a node that has none.
 pub(super) const HELD: u32 = u32::MAX;
+
+thread_local! {
+    /// Where a thread makes block after block, which so stays in its cache.
+    static WORKSPACE: RefCell<(Dense, Places)> = RefCell::default();
+}
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Block {
@@ -28,23 +34,24 @@ impl Block {
     /// a place in `pivots`, a later unknown and a conductance. `anchor` gives the pivot of an
     /// unknown that is joined to nothing.
     pub fn new(
-        dense: &mut Dense,
         pivots: Vec<u32>,
         links: &[(usize, u32, f64)],
         below: &[&Self],
         anchor: &dyn Fn(u32) -> f64,
     ) -> Result<Self, Singular> {
-        let (count, rows) = (pivots.len(), rows(pivots, links, below));
-        dense.clear(rows.len(), count);
-        for &(pivot, other, conductance) in links {
-            dense.join(pivot, rows.partition_point(|&row| row < other), conductance);
-        }
-        let remainders = below.iter().map(|block| Remainder {
-            rows: block.reached(),
-            conductances: block.left.as_deref().unwrap_or_default(),
-        });
-        let scales = dense.eliminate(&rows, remainders, &|pivot| anchor(rows[pivot]))?;
-        Ok(Self { rows, scales, columns: dense.columns(), left: Some(dense.left()) })
+        WORKSPACE.with_borrow_mut(|(dense, places)| {
+            let (count, rows) = (pivots.len(), places.gather(pivots, links, below));
+            dense.clear(rows.len(), count);
+            for &(pivot, other, conductance) in links {
+                dense.join(pivot, places.of(other), conductance);
+            }
+            let remainders = below.iter().map(|block| Remainder {
+                rows: block.reached(),
+                conductances: block.left.as_deref().unwrap_or_default(),
+            });
+            let scales = dense.eliminate(&rows, remainders, &|pivot| anchor(rows[pivot]))?;
+            Ok(Self { rows, scales, columns: dense.columns(), left: Some(dense.left()) })
+        })
     }
 
     /// The rows that it reaches but does not eliminate.
@@ -62,12 +69,11 @@ impl Block {
         self.left = None;
     }
 
-    /// The conductances that it leaves between two unknowns.
+    /// The conductances that it leaves from an unknown to a later one, or to [`HELD`].
     pub fn left(&self) -> impl Iterator<Item = (u32, u32, f64)> {
         let rows = self.reached();
         let pairs = (0..rows.len()).flat_map(|j| rows[j + 1..].iter().map(move |&i| (i, j)));
-        let all = pairs.zip(self.left.iter().flatten()).map(|((i, j), &g)| (i, rows[j], g));
-        all.filter(|link| link.0 != HELD)
+        pairs.zip(self.left.iter().flatten()).map(|((i, j), &g)| (rows[j], i, g))
     }
 
     /// Passes the sources at its pivots on to the rows that they reach.
@@ -155,16 +161,44 @@ where
     }
 }
 
-/// The pivots, and all that they and the blocks below reach.
-fn rows(mut rows: Vec<u32>, links: &[(usize, u32, f64)], below: &[&Block]) -> Vec<u32> {
-    let (count, last) = (rows.len(), rows.last().copied());
-    let reached = below.iter().flat_map(|block| block.reached()).copied();
-    let linked = links.iter().map(|link| link.1);
-    rows.reserve(links.len() + below.iter().map(|block| block.reached().len()).sum::<usize>() + 1);
-    rows.extend(reached.chain(linked).filter(|&row| Some(row) > last && row != HELD));
-    rows[count..].sort_unstable();
-    rows.push(HELD);
-    rows.dedup();
-    rows.shrink_to_fit();
-    rows
+/// The place of each unknown among the rows of the block that is being made.
+#[derive(Default)]
+struct Places {
+    /// By unknown, after that of [`HELD`]. Any entry may be left over from an earlier block.
+    places: Vec<u32>,
+    rows: Vec<u32>,
+}
+
+impl Places {
+    /// The `pivots`, and all that they and the blocks `below` reach.
+    fn gather(&mut self, pivots: Vec<u32>, links: &[(usize, u32, f64)], below: &[&Block]) -> Vec<u32> {
+        self.rows.clear();
+        pivots.iter().for_each(|&row| self.add(row));
+        below.iter().flat_map(|block| block.reached()).for_each(|&row| self.add(row));
+        links.iter().for_each(|link| self.add(link.1));
+        self.add(HELD);
+        // The rows from below are in order already, which this sort makes use of.
+        self.rows[pivots.len()..].sort();
+        for (place, &row) in (0..).zip(&self.rows).skip(pivots.len()) {
+            self.places[row.wrapping_add(1) as usize] = place;
+        }
+        self.rows.clone()
+    }
+
+    #[inline]
+    fn add(&mut self, row: u32) {
+        let index = row.wrapping_add(1) as usize;
+        if index >= self.places.len() {
+            self.places.resize(index + 1, 0);
+        }
+        if self.rows.get(self.places[index] as usize) != Some(&row) {
+            self.places[index] = self.rows.len() as u32;
+            self.rows.push(row);
+        }
+    }
+
+    #[inline]
+    fn of(&self, row: u32) -> usize {
+        self.places[row.wrapping_add(1) as usize] as usize
+    }
 }

@@ -23,7 +23,7 @@ pub(crate) const NEGLIGIBLE: f64 = 1e-60;
 
 pub(super) type Lanes = [f64; LANES];
 
-/// A lower triangle of conductances. One serves block after block, and so stays in the cache.
+/// A lower triangle of conductances.
 #[derive(Default)]
 pub(super) struct Dense {
     size: usize,

@@ -11,7 +11,7 @@ use glam::DVec3;
 use crate::mesh::Lists;
 
 /// The most nodes that are left uncut.
-const LEAF: usize = 32;
+const LEAF: usize = 48;
 /// The number of blocks in a tree from which its halves are worth a thread each.
 pub(super) const WORTH_THREADS: usize = 255;
 
@@ -26,6 +26,8 @@ pub(crate) struct Dissection {
     pub(super) neighbours: Lists<[u32; 2]>,
     /// The block of each node.
     pub(super) blocks: Vec<u32>,
+    /// The lower block of each link's two nodes. The other lies above it.
+    pub(super) link_blocks: Vec<u32>,
     /// The block above each one.
     pub(super) parents: Vec<usize>,
     starts: Vec<usize>,
@@ -84,7 +86,8 @@ impl Dissection {
             [(a as usize, [b, link]), (b as usize, [a, link])]
         });
         let neighbours = Lists::group(full_size, both_ways);
-        Self { nodes, ranks, neighbours, blocks, parents, starts }
+        let link_blocks = graph.links.iter().map(|&[a, b]| blocks[a].min(blocks[b])).collect();
+        Self { nodes, ranks, neighbours, blocks, link_blocks, parents, starts }
     }
 
     /// The ranks in a block.

@@ -14,7 +14,6 @@ use std::sync::Arc;
 
 use super::{Network, Singular};
 use block::{Block, HELD};
-use dense::Dense;
 pub(crate) use dense::NEGLIGIBLE;
 pub(super) use dissection::{Dissection, Graph};
 use dissection::{WORTH_THREADS, split};
@@ -114,16 +113,33 @@ impl Factor {
     ) -> Result<(), Singular> {
         let mut factor = Self::new(network);
         factor.set_matrix(network, links, role, |_| 0.0);
-        let (matrix, first) = (&factor.matrix, network.full_size());
-        matrix.refresh(&mut factor.tree, 0, &mut Dense::default())?;
-        let direct = matrix.members.iter().flat_map(|&rank| {
-            matrix.links(rank).map(move |(other, g)| (matrix.unknowns[rank], other, g))
-        });
-        let root = &factor.tree[factor.tree.len() - 1].block;
-        for (a, b, conductance) in root.left().chain(direct.filter(|link| link.1 != HELD)) {
+        factor.matrix.refresh(&mut factor.tree, 0)?;
+        let first = network.full_size();
+        for (a, b, conductance) in factor.between_shared().filter(|link| link.1 != HELD) {
             join(a as usize - first, b as usize - first, conductance);
         }
         Ok(())
+    }
+
+    /// The flow out of each shared group for each pascal of its own pressure, with the others held.
+    pub fn shared_conductances(&self) -> Vec<f64> {
+        let (first, mut sums) = (self.matrix.unknowns.len(), vec![0.0; self.matrix.shared]);
+        for (a, b, conductance) in self.between_shared() {
+            for end in [a, b].into_iter().filter(|&end| end != HELD) {
+                sums[end as usize - first] += conductance;
+            }
+        }
+        sums
+    }
+
+    /// The conductances from each shared unknown to later ones and to what is held, once the free
+    /// nodes have been eliminated.
+    fn between_shared(&self) -> impl Iterator<Item = (u32, u32, f64)> {
+        let matrix = &self.matrix;
+        let direct = matrix.members.iter().flat_map(move |&rank| {
+            matrix.later(rank).map(move |(other, g)| (matrix.unknowns[rank], other, g))
+        });
+        self.tree[self.tree.len() - 1].block.left().chain(direct)
     }
 
     /// Makes a node free or held, as from the next [`Self::refresh`].
@@ -183,13 +199,15 @@ impl Factor {
                 self.set_unknown(rank, unknown);
             }
             let storage = storage(node);
-            if std::mem::replace(&mut self.matrix.storage[rank], storage) != storage {
-                self.outdate(node);
+            let has_changed = std::mem::replace(&mut self.matrix.storage[rank], storage) != storage;
+            if has_changed && unknown as usize == rank {
+                outdate(&mut self.tree, &dissection, dissection.blocks[node]);
             }
         }
-        for (link, &conductance) in links.iter().enumerate() {
-            if std::mem::replace(&mut self.matrix.conductances[link], conductance) != conductance {
-                network.links[link].iter().for_each(|&node| self.outdate(node));
+        let known = self.matrix.conductances.iter_mut().zip(&dissection.link_blocks);
+        for ((old, &block), &new) in known.zip(links) {
+            if std::mem::replace(old, new) != new {
+                outdate(&mut self.tree, &dissection, block);
             }
         }
     }
@@ -199,14 +217,7 @@ impl Factor {
         unknowns[rank] = unknown;
         let around = dissection.neighbours[rank].iter().map(|&[other, _]| other as usize);
         for rank in around.filter(|&other| unknowns[other] as usize == other).chain([rank]) {
-            outdate(&mut self.tree, dissection, dissection.nodes[rank] as usize);
-        }
-    }
-
-    /// Notes a change in a node's conductances, which is in its block only if it is free.
-    fn outdate(&mut self, node: usize) {
-        if self.is_free(node) {
-            outdate(&mut self.tree, &self.matrix.dissection, node);
+            outdate(&mut self.tree, dissection, dissection.blocks[dissection.nodes[rank] as usize]);
         }
     }
 
@@ -214,8 +225,7 @@ impl Factor {
     pub fn refresh(&mut self) -> Result<(), Singular> {
         self.factorisations += 1;
         let (matrix, first) = (&self.matrix, self.matrix.unknowns.len());
-        let dense = &mut Dense::default();
-        matrix.refresh(&mut self.tree, 0, dense)?;
+        matrix.refresh(&mut self.tree, 0)?;
         let (mut links, mut totals) = (Vec::new(), vec![0.0; matrix.shared]);
         for &rank in &matrix.members {
             let group = matrix.unknowns[rank] as usize - first;
@@ -224,7 +234,7 @@ impl Factor {
         }
         let groups = (first as u32..).take(matrix.shared).collect();
         let root = &self.tree[self.tree.len() - 1].block;
-        self.top = Block::new(dense, groups, &links, &[root], &|row| {
+        self.top = Block::new(groups, &links, &[root], &|row| {
             anchor(totals[row as usize - first])
         })?;
         Ok(())
@@ -274,10 +284,10 @@ impl Factor {
     }
 }
 
-/// Notes that a node's block, and so those above it, must be made again.
+/// Notes that a block, and so those above it, must be made again.
 #[inline]
-fn outdate(tree: &mut [Branch], dissection: &Dissection, node: usize) {
-    let mut block = dissection.blocks[node] as usize;
+fn outdate(tree: &mut [Branch], dissection: &Dissection, block: u32) {
+    let mut block = block as usize;
     while tree.get_mut(block).is_some_and(|branch| std::mem::take(&mut branch.is_current)) {
         block = dissection.parents[block];
     }
@@ -288,15 +298,20 @@ fn anchor(conductance: f64) -> f64 {
 }
 
 impl Matrix {
-    /// A rank's conductances to later unknowns, and to all that is held. Storage is one of those.
+    /// A rank's conductances to later unknowns, and to all that is held.
     #[inline(always)]
-    fn links(&self, rank: usize) -> impl Iterator<Item = (u32, f64)> {
+    fn later(&self, rank: usize) -> impl Iterator<Item = (u32, f64)> {
         let own = self.unknowns[rank];
         let around = self.dissection.neighbours[rank].iter();
         let all = around.map(|&[other, link]| (self.unknowns[other as usize], link as usize));
         let later = all.filter(move |&(other, _)| other > own);
-        let later = later.map(|(other, link)| (other, self.conductances[link]));
-        later.chain([(HELD, self.storage[rank])]).filter(|link| link.1 != 0.0)
+        later.map(|(other, link)| (other, self.conductances[link])).filter(|link| link.1 != 0.0)
+    }
+
+    /// Those, and its storage as one more conductance to what is held.
+    #[inline(always)]
+    fn links(&self, rank: usize) -> impl Iterator<Item = (u32, f64)> {
+        self.later(rank).chain([(HELD, self.storage[rank])])
     }
 
     /// The sum of a rank's conductances.
@@ -310,7 +325,6 @@ impl Matrix {
         &self,
         tree: &mut [Branch],
         first: usize,
-        dense: &mut Dense,
     ) -> Result<(), Singular> {
         let (number, is_large) = (first + tree.len() - 1, tree.len() >= WORTH_THREADS);
         let (left, right, own) = split(tree);
@@ -318,25 +332,24 @@ impl Matrix {
             return Ok(());
         }
         let (Some(last), second) = (left.len().checked_sub(1), first + left.len()) else {
-            *own = self.branch(number, &[], true, dense)?;
+            *own = self.branch(number, &[], true)?;
             return Ok(());
         };
         if is_large && !left[last].is_current && !right[last].is_current {
             let (a, b) = rayon::join(
-                || self.refresh(left, first, dense),
-                || self.refresh(right, second, &mut Dense::default()),
+                || self.refresh(left, first),
+                || self.refresh(right, second),
             );
             a.and(b)?;
         } else {
-            self.refresh(left, first, dense)?;
-            self.refresh(right, second, dense)?;
+            self.refresh(left, first)?;
+            self.refresh(right, second)?;
         }
         let (left, right) = (&mut left[last], &mut right[last]);
         *own = self.branch(
             number,
             &[&left.block, &right.block],
             left.is_soaked && right.is_soaked,
-            dense,
         )?;
         // Far behind the front nothing changes, as a rule, or else everything does.
         if own.is_soaked {
@@ -351,7 +364,6 @@ impl Matrix {
         number: usize,
         below: &[&Block],
         soaked: bool,
-        dense: &mut Dense,
     ) -> Result<Branch, Singular> {
         let ranks = self.dissection.ranks_in(number);
         let mut pivots = Vec::with_capacity(ranks.len());
@@ -365,7 +377,7 @@ impl Matrix {
         let is_soaked =
             soaked && pivots.len() == ranks.len() && ranks.flat_map(around).all(|n| is_free(&n));
         let block =
-            Block::new(dense, pivots, &links, below, &|row| anchor(self.total(row as usize)))?;
+            Block::new(pivots, &links, below, &|row| anchor(self.total(row as usize)))?;
         Ok(Branch { block, is_current: true, is_soaked })
     }
 }

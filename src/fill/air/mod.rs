@@ -7,3 +7,4 @@ mod split;
 
 pub(crate) use regions::Air;
 pub(super) use split::Splitter;
+pub(super) use regions::weight_of_last_pressure;

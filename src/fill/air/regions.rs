@@ -22,11 +22,29 @@ pub(super) fn is_resolved(deep: impl IntoIterator<Item = usize>) -> bool {
     deep.into_iter().any(|count| count >= RESOLVED)
 }
 
+/// Below this part of a pocket's relaxation time, an interval weighs both of its ends alike. The
+/// exact weight is a difference of large terms there.
+const BRIEF: f64 = 1e-3;
+
+/// The weight of a pocket's last pressure in its mean, over an interval of so many
+/// `relaxation_times`. It is exact for a linear relaxation: a half for a slow pocket, and one for a
+/// stiff one.
+pub(in crate::fill) fn weight_of_last_pressure(relaxation_times: f64) -> f64 {
+    let z = relaxation_times;
+    if z > BRIEF { 1.0 / -(-z).exp_m1() - 1.0 / z } else { 0.5 }
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Region {
     pub pressure: f64,
     /// When it was cut off from the vents, if it is a pocket.
     pub trapped_at: Option<f64>,
+    /// The flow of resin out of a pocket for each pascal more in it, as the last implicit step found
+    /// that. It is infinite until then.
+    pub conductance: f64,
+    /// Whether a pocket has grown again since filling stopped waiting for free air. It has then been
+    /// as small as it will get, and what is left is drift.
+    pub has_rebounded: bool,
     pub nodes: usize,
     /// The connected piece of the mesh that it lies in.
     pub piece: usize,
@@ -90,6 +108,8 @@ impl Air {
         let region = |piece| Region {
             pressure: network.model.cavity.pressure,
             trapped_at: None,
+            conductance: f64::INFINITY,
+            has_rebounded: false,
             nodes: 0,
             piece,
             deep: vec![0; network.model.levels()],
@@ -325,6 +345,9 @@ impl Air {
             && self.layout.gated[region.piece]
         {
             region.trapped_at.get_or_insert(time);
+        }
+        if region.trapped_at.is_none() {
+            region.conductance = f64::INFINITY;
         }
         before != (region.pressure, region.trapped_at)
     }

@@ -62,9 +62,10 @@ impl Air {
                 *region = pair[0];
             }
         }
-        let Region { pressure, trapped_at, .. } = self.regions[gone];
+        let Region { pressure, trapped_at, conductance, .. } = self.regions[gone];
         let region = &mut self.regions[kept];
         region.pressure += (pressure - region.pressure) * volumes[1] / (volumes[0] + volumes[1]);
+        region.conductance += conductance;
         region.trapped_at = region.trapped_at.into_iter().chain(trapped_at).reduce(f64::min);
     }
 }

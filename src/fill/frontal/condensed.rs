@@ -61,9 +61,12 @@ impl Condensed {
             lumps: LumpedPressures::default(),
             shares: Vec::new(),
         };
-        let active = network.active(&front.links.links, |node| state.phase(node) != Phase::Air);
+        let is_wet = |node| state.phase(node) != Phase::Air;
+        let conducts = |&link: &usize| network.conducts(network.links[link], is_wet);
+        let active: Vec<usize> = (0..network.links.len()).filter(conducts).collect();
+        let conductances = network.conducting(&front.links.links, is_wet);
         let gates = (0..state.gates.len()).map(|gate| network.node_of_gate(gate));
-        let ends = active.iter().flat_map(|&(link, _)| network.links[link]);
+        let ends = active.iter().flat_map(|&link| network.links[link]);
         let mut any_full = false;
         for node in gates.filter(|&gate| state.phase(gate) != Phase::Air).chain(ends) {
             any_full |= front.slot_for(state, node).is_none();
@@ -75,13 +78,13 @@ impl Condensed {
                 (_, NONE) => Role::Held,
                 (_, slot) => Role::Shared(slot),
             };
-            Factor::condense(network, &network.spread(&active), role, |a, b, g| {
+            Factor::condense(network, &conductances, role, |a, b, g| {
                 front.schur.join(a, b, g)
             })?;
         } else {
-            for &(link, conductance) in &active {
+            for &link in &active {
                 let [a, b] = network.links[link].map(|node| front.slot_of[stand_in(state, node)]);
-                front.schur.join(a, b, conductance);
+                front.schur.join(a, b, conductances[link]);
             }
         }
         Ok(front)

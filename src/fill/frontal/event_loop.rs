@@ -1,7 +1,7 @@
 //! The loop from event to event: a node is half full, a node is full, or a sensor is reached.
 //!
 //! This is the classical finite-element/control-volume answer, for conductances that are constant
-//! and nodes that stay full.
+//! and nodes that stay full. Its intervals and rates go by the [flow time](Tempo).
 
 use std::ops::Range;
 
@@ -13,6 +13,7 @@ use super::soonest::{first_to_reach, time_for};
 use crate::case::model::Milestone;
 use crate::fill::air::Splitter;
 use crate::fill::state::{ARRIVAL_ROUNDING, ARRIVED, Resolution, State};
+use crate::fill::tempo::Tempo;
 
 /// The most ticks in a row. Pockets that need more are stiff, and implicit steps are then quicker.
 const MOST_TICKS: usize = 2000;
@@ -44,19 +45,21 @@ impl Elimination {
         state: &mut State,
         splitter: &mut Splitter,
         reach: Reach,
+        tempo: &Tempo,
     ) -> (Stop, [f64; 2]) {
-        let start = state.time;
+        let start = tempo.flow_time(state.time);
         self.front.wire(state);
         let first = self.read_ports(state);
         let mut integrals = vec![0.0; self.front.lumps.list.len()];
-        let events = EventLoop::new(self, state, splitter, reach, &mut integrals);
+        let events = EventLoop::new(self, state, splitter, reach, tempo, &mut integrals);
         let stop = pulp::Arch::new().dispatch(events);
         if !matches!(stop, Stop::PauseTime | Stop::PauseGain) {
             (self.ticks, self.is_filling) = (0, false);
         }
         self.count_ports(state);
+        let duration = tempo.flow_time(state.time) - start;
         for (index, slot) in self.front.slots.iter().enumerate() {
-            let mean = slot.lump.map_or(slot.given, |t| integrals[t] / (state.time - start));
+            let mean = slot.lump.map_or(slot.given, |t| integrals[t] / duration);
             if mean.is_finite() {
                 state.pressure[slot.node] = self.front.lumps.datum + mean;
             }
@@ -78,6 +81,11 @@ struct EventLoop<'a> {
     state: &'a mut State,
     splitter: &'a mut Splitter,
     reach: Reach,
+    tempo: &'a Tempo,
+    /// The flow time now, at the horizon, and at the caller's pause.
+    now: f64,
+    horizon: f64,
+    pause: f64,
     /// Each lump's ∫P dt.
     integrals: &'a mut [f64],
     /// Whether filling waits for free air.
@@ -117,6 +125,7 @@ impl<'a> EventLoop<'a> {
         state: &'a mut State,
         splitter: &'a mut Splitter,
         reach: Reach,
+        tempo: &'a Tempo,
         integrals: &'a mut [f64],
     ) -> Self {
         let waits = state.waits_for_free_air();
@@ -129,10 +138,17 @@ impl<'a> EventLoop<'a> {
         let has_pockets = elimination.front.lumps.pockets().next().is_some();
         let (may_drain, tick) = (state.may_drain(), ramp / TICKS_IN_RAMP);
         Self {
+            now: tempo.flow_time(state.time),
+            horizon: tempo.flow_time(reach.horizon),
+            pause: match reach.pause_time <= reach.horizon {
+                true => tempo.flow_time(reach.pause_time),
+                false => f64::INFINITY,
+            },
             elimination,
             state,
             splitter,
             reach,
+            tempo,
             integrals,
             waits,
             awaited,
@@ -211,7 +227,7 @@ impl<'a> EventLoop<'a> {
         }
         let is_steady = !self.has_pockets && self.tick.is_infinite();
         let mut guess =
-            self.elimination.last_dt.min(self.reach.horizon - self.state.time).min(longest);
+            self.elimination.last_dt.min(self.horizon - self.now).min(longest);
         let mut lumped = self.elimination.front.lumps.flows(self.state, guess);
         for tries in 1..=MOST_TRIES {
             self.elimination.front.rates(&lumped, &mut self.elimination.rates);
@@ -240,7 +256,7 @@ impl<'a> EventLoop<'a> {
     #[inline(always)]
     fn soonest(&self, lumped: &LumpFlows, longest: f64) -> Result<(f64, Event), Stop> {
         let own = self.soonest_on_front(longest);
-        let (time, reach) = (self.state.time, &self.reach);
+        let reach = &self.reach;
         if reach.until_rest && own.0 >= self.state.longest_wait(Resolution::EXACT) {
             return Err(Stop::Rest);
         }
@@ -255,7 +271,7 @@ impl<'a> EventLoop<'a> {
         ];
         let target = (targets.into_iter().fold(f64::INFINITY, f64::min), Stop::Changed);
         let pause = if self.has_pockets { target } else { self.next_pause() };
-        let stops = [target, (reach.horizon - time, Stop::Horizon), pause];
+        let stops = [target, (self.horizon - self.now, Stop::Horizon), pause];
         let sooner = |first: (f64, Event), (dt, stop): (f64, Stop)| {
             if dt < first.0 { (dt.max(0.0), Event::Stop(stop)) } else { first }
         };
@@ -305,7 +321,7 @@ impl<'a> EventLoop<'a> {
     /// The time to the caller's next pause, at the present rates.
     #[inline(always)]
     fn next_pause(&self) -> (f64, Stop) {
-        let by_time = (self.reach.pause_time - self.state.time).max(0.0);
+        let by_time = (self.pause - self.now).max(0.0);
         let by_gain = time_for(self.reach.pause_gain, self.gain());
         if by_gain <= by_time { (by_gain, Stop::PauseGain) } else { (by_time, Stop::PauseTime) }
     }
@@ -353,7 +369,8 @@ impl<'a> EventLoop<'a> {
                 self.state.gates[gate].set_limited(lumped.limited[t], self.state.time);
             }
         }
-        self.state.time += dt;
+        self.now += dt;
+        self.state.time = self.tempo.time(self.now).min(self.reach.horizon).max(self.state.time);
     }
 
     #[inline(always)]
@@ -430,7 +447,8 @@ mod tests {
                 width: 100,
                 until_rest: true,
             };
-            assert_eq!(elimination.run(&mut state, &mut splitter, reach).0, expected);
+            let (stop, _) = elimination.run(&mut state, &mut splitter, reach, &Tempo::default());
+            assert_eq!(stop, expected);
             assert!((state.filled_fraction() - (state.time / 2500.0).sqrt()).abs() < 2e-3);
             state.assert_invariants();
         }

@@ -4,15 +4,12 @@
 
 use nalgebra_sparse::na::{Cholesky, DMatrix, DVector};
 
+use crate::fill::air::weight_of_last_pressure;
 use crate::fill::state::{PocketFlow, PortLaw, State};
 
 /// The most that a pocket's volume may change between two solves, as a part of it. The gas law is
 /// linearised over that.
 const SQUEEZE: f64 = 0.02;
-
-/// Below this part of a pocket's relaxation time, an interval weighs both of its ends alike. The
-/// exact weight is a difference of large terms there.
-const BRIEF: f64 = 1e-3;
 
 /// The pivot of a lump that has no way out, as a part of its own coupling. That is just above
 /// rounding, and gives it a huge pressure, so that it meets its limit.
@@ -121,10 +118,7 @@ impl LumpedPressures {
                 if dt == 0.0 {
                     return Law::Given(pressure - self.datum);
                 }
-                // This weight of the final pressure in the mean is exact for a linear relaxation:
-                // a half for a slow pocket, and one for a stiff one.
-                let z = dt / self.relaxation_time(t, pressure, volume);
-                let weight = if z > BRIEF { 1.0 / -(-z).exp_m1() - 1.0 / z } else { 0.5 };
+                let weight = weight_of_last_pressure(dt / self.relaxation_time(t, pressure, volume));
                 let give = volume / (pressure * weight * dt);
                 Law::Linear { inflow: -give * (pressure - self.datum), give }
             }

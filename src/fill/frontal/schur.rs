@@ -13,9 +13,9 @@ use rayon::prelude::*;
 use crate::darcy::NEGLIGIBLE;
 
 /// From this width on, the product is cut into strips for several threads.
-const WIDE: usize = 768;
+const WIDE: usize = 448;
 /// The columns in one strip.
-const STRIP: usize = 192;
+const STRIP: usize = 96;
 /// How many eliminations wait for one product, on a narrow front and on a wide one. More make the
 /// product quicker, and the correction of each column slower.
 const PANEL: [usize; 2] = [24, 64];

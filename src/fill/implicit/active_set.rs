@@ -14,6 +14,20 @@ const PRESSURE_ROUNDING: f64 = 1e-11;
 /// How often a node may go back on a change before it is left as it is, which ends any cycle.
 const MOST_RETREATS: u8 = 3;
 
+/// The least part of a step for which a node that fills in it counts as full.
+const BRIEFLY: f64 = 1e-6;
+
+/// The search may end with nodes in the wrong phase, if they misplace no more than this part of the
+/// resin that a step may. The next step puts them right.
+const NEAR_ENOUGH: f64 = 0.5;
+
+/// A node that is filling may then be out by no more than this part of its pores, which leaves it
+/// little to be early or late by.
+const NEAR_IN_NODE: f64 = 0.2;
+
+/// A node, with the phase and the region that it is to take.
+type Change = (usize, (Phase, u32));
+
 /// Solves until the phases fit the pressures, and returns how many solves that took. `None` if
 /// they don't settle. With `keep_air`, the last free air of a piece of the mesh must not go.
 /// `forecast` is a guess at the flow into each node of the front.
@@ -27,13 +41,20 @@ pub(super) fn resolve(
     let band = Band::new(balance);
     let mut search = Search { retreats: vec![0; all.len()], drains, keep_air, band };
     forecast.iter().for_each(|&(node, inflow)| balance.resin[node] += inflow * balance.dt);
-    search.spill(balance, &all);
+    if !balance.air.pockets.is_empty() {
+        let (start, mut gains) = (balance.start, vec![0.0; balance.air.by_region.len()]);
+        for &(node, inflow) in forecast {
+            start.air.region_of(node).into_iter().for_each(|r| gains[r] += inflow * balance.dt);
+        }
+        balance.air.expect(|region| gains[region]);
+    }
+    search.spill(balance, &all, |_| true);
     let solves = match balance.is_linear() {
         true => search.on_band(balance, factor)?,
         false => search.everywhere(balance, factor, &all)?,
     };
     let solves = solves.filter(|_| search.has_converged(balance));
-    if solves.is_some() && !drains {
+    if solves.is_some() {
         balance.look_at_end(factor, &search.band.nodes);
     }
     Ok(solves.filter(|_| !all.iter().any(|&node| is_overfull(balance, node))))
@@ -44,18 +65,12 @@ fn is_overfull(balance: &Balance, node: usize) -> bool {
         && balance.resin[node] > (1.0 + RESIN_ROUNDING) * balance.capacity[node]
 }
 
-/// Empties the nodes that gave more than they held. Until then they are false sources, and the
-/// pressures around them say nothing of any other change.
-fn run_dry(balance: &mut Balance) -> bool {
-    let is_overdrawn = |&node: &usize| {
-        let floor = balance.start.resin[node].min(0.0) - RESIN_ROUNDING * balance.capacity[node];
-        // A link of negative conductance may overdraw a node, but not without end.
-        let must_stop = || balance.is_ebbing(node) || balance.resin[node] < -balance.capacity[node];
-        balance.phases[node] == Phase::Air && balance.resin[node] < floor && must_stop()
-    };
-    let nodes: Vec<usize> = (0..balance.network.size()).filter(is_overdrawn).collect();
-    nodes.iter().for_each(|&node| balance.phases[node] = Phase::Empty);
-    !nodes.is_empty()
+/// Whether a dry node gave more than it held, and must be stopped.
+fn is_overdrawn(balance: &Balance, node: usize) -> bool {
+    let floor = balance.start.resin[node].min(0.0) - RESIN_ROUNDING * balance.capacity[node];
+    // A link of negative conductance may overdraw a node, but not without end.
+    let must_stop = || balance.is_ebbing(node) || balance.resin[node] < -balance.capacity[node];
+    balance.phases[node] == Phase::Air && balance.resin[node] < floor && must_stop()
 }
 
 /// The search for one step's phases.
@@ -79,14 +94,74 @@ impl Search {
     ) -> Result<Option<usize>, Singular> {
         for solves in 1..=MOST_SOLVES {
             let drift = balance.relax(factor)?;
-            let changed = balance.review_limits(drift)
-                || (self.drains && run_dry(balance))
-                || (self.retreat(balance, all) | self.spill(balance, all));
+            let changed = balance.review_limits(drift) || self.review(balance, all, drift, solves);
             if !changed && drift <= balance.tolerance() {
                 return Ok(Some(solves));
             }
         }
         Ok(None)
+    }
+
+    /// Changes the phases that the last solve shows to be wrong. Returns whether any were.
+    ///
+    /// A node that is overdrawn is a false source, which raises the pressures around it. So there,
+    /// only the changes that a lower pressure would also bring can be trusted.
+    fn review(&mut self, balance: &mut Balance, all: &[usize], drift: f64, solves: usize) -> bool {
+        let network = balance.network;
+        let overdrawn = all.iter().copied().filter(|&node| self.drains && is_overdrawn(balance, node));
+        let overdrawn: Vec<usize> = overdrawn.collect();
+        let mut is_raised = vec![false; all.len()];
+        for (near, _) in overdrawn.iter().flat_map(|&node| network.around(node)) {
+            is_raised[near] = true;
+            network.around(near).for_each(|(next, _)| is_raised[next] = true);
+        }
+        let mut changes = self.retreats_among(balance, all);
+        // A change that the last step left undone is due after the first solve, and must not be again.
+        let may_end = drift <= balance.tolerance() && overdrawn.is_empty() && (solves > 1 || changes.is_empty());
+        if may_end && self.end_if_near(balance, all, &changes) {
+            return false;
+        }
+        changes.retain(|&(node, _)| !is_raised[node] || balance.phases[node] == Phase::Full);
+        changes.retain(|&(node, (phase, _))| !is_raised[node] || phase == Phase::Air);
+        let was_drawing = |node: usize| {
+            let changes = changes.binary_search_by_key(&node, |change| change.0).is_ok();
+            changes && !balance.was_full[node] && balance.phases[node] == Phase::Full
+        };
+        // What was drawn by a node that has not filled after all is no longer drawn.
+        let is_spared = |node: usize| network.around(node).any(|(other, _)| was_drawing(other));
+        let emptied = Vec::from_iter(overdrawn.iter().copied().filter(|&node| !is_spared(node)));
+        emptied.iter().for_each(|&node| balance.phases[node] = Phase::Empty);
+        self.retreat(balance, &changes);
+        let is_trusted = |node: usize| !is_raised[node];
+        self.spill(balance, all, is_trusted) || !overdrawn.is_empty() || !changes.is_empty()
+    }
+
+    /// Whether the `changes` that are still due, and the nodes that are overfull, matter so little that
+    /// they can be left. An overfull node is then taken as full, and swells to hold its surplus.
+    fn end_if_near(&self, balance: &mut Balance, all: &[usize], changes: &[Change]) -> bool {
+        let overfull = Vec::from_iter(all.iter().copied().filter(|&n| is_overfull(balance, n)));
+        // Air that is cut off or used up would change the problem, unless more lies beside the node.
+        let is_spare = |&(other, _): &(usize, usize)| {
+            balance.phases[other] == Phase::Air && !is_overfull(balance, other)
+        };
+        let can_hold = |&node: &usize| {
+            balance.swells(node)
+                && balance.start.outlet(node).is_none()
+                && balance.network.around(node).any(|other| is_spare(&other))
+        };
+        let surplus = overfull.iter().map(|&n| (n, balance.resin[n] - balance.capacity[n]));
+        let misplaced = changes.iter().map(|&(node, _)| (node, self.misplaced(balance, node)));
+        let errors = Vec::from_iter(surplus.chain(misplaced));
+        let is_slight = |&(node, error): &(usize, f64)| {
+            balance.was_full[node] || error <= NEAR_IN_NODE * balance.capacity[node]
+        };
+        let is_near = overfull.iter().all(can_hold)
+            && errors.iter().all(is_slight)
+            && errors.iter().map(|error| error.1).sum::<f64>() <= NEAR_ENOUGH * balance.start.allowed_error();
+        if is_near {
+            overfull.into_iter().for_each(|node| balance.phases[node] = Phase::Full);
+        }
+        is_near
     }
 
     /// The same for a linear balance, in which only the band can change.
@@ -98,7 +173,9 @@ impl Search {
         balance.solve_band(factor, &self.band)?;
         for solves in 1..=MOST_SOLVES {
             let nodes = self.band.filling.clone();
-            if !(self.retreat(balance, &nodes) | self.spill(balance, &nodes)) {
+            let changes = self.retreats_among(balance, &nodes);
+            self.retreat(balance, &changes);
+            if !self.spill(balance, &nodes, |_| true) && changes.is_empty() {
                 balance.close_band(factor, &self.band);
                 return Ok(Some(solves));
             }
@@ -125,16 +202,18 @@ impl Search {
             _ => balance.air.of(region),
         };
         let links = balance.network.around(node).map(|(_, link)| balance.conductance.links[link]);
-        links.sum::<f64>() * (balance.pressure[node] - held_at).abs() * balance.dt
+        let moved = links.sum::<f64>() * (balance.pressure[node] - held_at).abs() * balance.dt;
+        // Only a vent can take more than a node holds.
+        if phase.is_dry() { moved.min(balance.capacity[node]) } else { moved }
     }
 
     /// Fills those of `nodes` that are overfull. Their surplus runs on through the dry nodes beyond,
     /// which guesses the front several layers ahead and so saves a solve for each. `nodes` has all
-    /// that have filled or drained.
-    fn spill(&mut self, balance: &mut Balance, nodes: &[usize]) -> bool {
+    /// that have filled or drained, and only those whose resin `is_trusted` start the spill.
+    fn spill(&mut self, balance: &mut Balance, nodes: &[usize], is_trusted: impl Fn(usize) -> bool) -> bool {
         let (network, air) = (balance.network, &balance.start.air);
         let mut layer: Vec<usize> =
-            nodes.iter().copied().filter(|&n| is_overfull(balance, n)).collect();
+            nodes.iter().copied().filter(|&n| is_overfull(balance, n) && is_trusted(n)).collect();
         if layer.is_empty() {
             return false;
         }
@@ -160,6 +239,7 @@ impl Search {
                 let fills = *left > 1 && is_overfull(balance, node);
                 if fills {
                     *left -= 1;
+                    balance.full_for[node] = self.time_full(balance, node);
                     balance.phases[node] =
                         balance.start.outlet(node).map_or(Phase::Full, Phase::Bleeding);
                 }
@@ -189,18 +269,28 @@ impl Search {
         changed
     }
 
-    /// Takes back what the last solve shows to be wrong, and lets nodes drain.
-    fn retreat(&mut self, balance: &mut Balance, nodes: &[usize]) -> bool {
-        let may_change = |&node: &usize| self.retreats[node] < MOST_RETREATS;
-        let nodes = nodes.iter().copied().filter(may_change);
-        let changes: Vec<_> =
-            nodes.filter_map(|n| Some((n, self.better_phase(balance, n)?))).collect();
-        for &(node, (phase, region)) in &changes {
+    /// The part of the step for which an overfull node would be full, at a steady inflow.
+    ///
+    /// Gravity drains a node for that long. If it has once drained so fast that it was not full
+    /// after all, it fills only as the step ends.
+    fn time_full(&self, balance: &Balance, node: usize) -> f64 {
+        let (first, last) = (balance.start.resin[node], balance.resin[node]);
+        let part = (last - balance.capacity[node]) / (last - first);
+        if self.retreats[node] > 0 { BRIEFLY } else { part.max(BRIEFLY).min(1.0) }
+    }
+
+    /// The changes that would take back what the last solve shows to be wrong, and let nodes drain.
+    fn retreats_among(&self, balance: &Balance, nodes: &[usize]) -> Vec<Change> {
+        let nodes = nodes.iter().copied().filter(|&node| self.retreats[node] < MOST_RETREATS);
+        nodes.filter_map(|node| Some((node, self.better_phase(balance, node)?))).collect()
+    }
+
+    fn retreat(&mut self, balance: &mut Balance, changes: &[Change]) {
+        for &(node, (phase, region)) in changes {
             self.retreats[node] += 1;
             (balance.phases[node], balance.regions[node]) = (phase, region);
             balance.resin[node] = balance.resin[node].min(balance.capacity[node]);
         }
-        !changes.is_empty()
     }
 
     /// The phase that would suit a node's pressure better than its own, with its region then.

@@ -1,14 +1,15 @@
 //! The state that a solved balance leads to.
 
 use super::balance::Balance;
+use super::cuts::Change;
 use super::event_times::EventTimes;
+use crate::darcy::Factor;
 use crate::fill::air::Splitter;
 use crate::fill::clock::Clock;
 use crate::fill::state::{Phase, State};
 
-/// The state that a solved balance leads to, and the time of the first event in it that changes
-/// the problem, after which the balance was not the right one.
-pub(super) fn conclude(balance: &Balance, clock: Clock, splitter: &mut Splitter) -> (State, f64) {
+/// The state that a solved balance leads to, and the events in it that the step should have ended at.
+pub(super) fn conclude(balance: &Balance, factor: &Factor, clock: Clock, splitter: &mut Splitter) -> (State, Vec<Change>) {
     let network = balance.network;
     let mut state = balance.start.clone();
     state.time = clock.end;
@@ -29,15 +30,13 @@ pub(super) fn conclude(balance: &Balance, clock: Clock, splitter: &mut Splitter)
     for reading in passing.chain(state.vents.iter_mut().map(|vent| &mut vent.reading)) {
         reading.volume += reading.flow_rate * balance.dt;
     }
-    for (region, &pressure) in state.air.regions.iter_mut().zip(&balance.air.by_region) {
-        region.pressure = pressure;
-    }
+    balance.read_air(&mut state, factor);
     if balance.start.has_varying_vent() {
         state.follow_vents();
     }
 
     let times = EventTimes::new(balance, clock);
-    let mut first_change = f64::INFINITY;
+    let mut changes = Vec::new();
     times.reached.iter().for_each(|&(node, when)| state.arrived_at[node] = clock.time_at(when));
     for sensor in 0..state.sensors.len() {
         if state.sensors[sensor].is_none() {
@@ -54,29 +53,32 @@ pub(super) fn conclude(balance: &Balance, clock: Clock, splitter: &mut Splitter)
         state.air.reopen(network, &drained, gas, clock.end);
     }
     for &(node, when) in &times.filled {
-        if state.mark_full(splitter, node, clock.time_at(when)) {
-            first_change = first_change.min(clock.time_at(when));
+        // Where air has pushed into the resin, it is the mesh's doing when the resin closes on it again.
+        let is_refilled = balance.start.full_at[node].is_finite();
+        if state.mark_full(splitter, node, clock.time_at(when)) && !is_refilled {
+            changes.push(Change { node: Some((node, 1.0)), ..Change::at(clock.time_at(when)) });
         }
     }
-    first_change = first_change.min(first_target(balance.start, &mut state, clock));
+    for zone in state.note_wet_zones() {
+        let node = state.last_wet_in(zone);
+        // The step is to end there, so the zone is noted as wet at its end.
+        let time = state.wet_at[zone].replace(clock.end);
+        changes.extend(time.map(|time| Change { time, node, is_harmless: true }));
+    }
     let switches = state.switch_times().filter(|&time| time > clock.start);
-    first_change = switches.fold(first_change, f64::min);
+    changes.extend(switches.chain(targets(balance.start, &state, clock)).map(Change::at));
     let differs = |&(node, phase): &(usize, Phase)| phase != state.phase(node);
     state.exceptions = balance.phases.iter().copied().enumerate().filter(differs).collect();
-    (state, first_change)
+    (state, changes)
 }
 
-/// When a step from `start` to `end` first wet a zone or the part, met the allowance, or passed a
-/// milestone. The step is to end there, so a zone is noted as wet at its end.
-fn first_target(start: &State, end: &mut State, clock: Clock) -> f64 {
+/// When a step from `start` to `end` wet the part, met the allowance, or passed a milestone.
+fn targets(start: &State, end: &State, clock: Clock) -> Vec<f64> {
     let crossing = |before: f64, after: f64| {
         (before > 0.0 && after <= 0.0)
             .then(|| clock.start + clock.duration() * before / (before - after))
     };
     let mut times = Vec::new();
-    for zone in end.note_wet_zones() {
-        times.extend(end.wet_at[zone].replace(clock.end));
-    }
     if start.ended_at.is_none() {
         times.extend(end.part_wet_after(start));
     }
@@ -86,5 +88,5 @@ fn first_target(start: &State, end: &mut State, clock: Clock) -> f64 {
     times.extend(start.milestones_ahead().filter_map(|milestone| {
         crossing(start.volume_short_of(milestone), end.volume_short_of(milestone))
     }));
-    times.into_iter().fold(f64::INFINITY, f64::min)
+    times
 }

@@ -10,8 +10,10 @@
 
 mod active_set;
 mod balance;
+mod cuts;
 mod end_state;
 mod event_times;
+mod forecast;
 mod last_drop;
 mod link_flows;
 mod step_size;

@@ -1,15 +1,14 @@
 //! Chooses the length of each step from an estimate of its error.
 
-use super::balance::Balance;
+use super::balance::{Balance, Pocket};
+use super::cuts::Cuts;
+use super::forecast::{Forecast, Trend};
 use crate::fill::rheology::{Rheology, Variation};
 use crate::fill::state::{Phase, State};
 
 /// The part of the fill time that an exact step may take, over the root of the tolerance. The
 /// times of the events in it are good to a quarter of its length.
 const EXACT_STEP: f64 = 0.5;
-
-/// An exact step's mean flow over its first, roughly. It only guesses where the front will be.
-const SLOWING: f64 = 0.95;
 
 /// A step aims at this part of the length that its error allows, so that few are taken again.
 pub(super) const SAFETY: f64 = 0.9;
@@ -39,14 +38,29 @@ const SECOND_ORDER_ERROR: f64 = 0.05;
 /// root of the tolerance. That is 5% by default.
 const MOST_CHANGE: f64 = 1.5;
 
+/// A pocket whose pressure does not lag may change by this many times as much, since its error is of
+/// the second order.
+const MOST_SQUEEZE: f64 = 5.0;
+
+/// Any pocket may change by this part of the resin that a step may misplace, so that a speck of air
+/// does not set the pace of the whole mould.
+const SPECK: f64 = 0.05;
+
 /// In one step, a pocket may move by this part of a layer of nodes. Any more outruns the active set.
-const MOST_DRIFT: f64 = 0.5;
+const MOST_DRIFT: f64 = 0.25;
+
+/// A pocket that has just lost this part of its volume is taken not to have settled, which spares
+/// the solves that would tell.
+const STILL_SQUEEZED: f64 = 0.02;
 
 /// What the last step says about the next.
 #[derive(Debug, Clone)]
 pub(in crate::fill) struct StepSize {
     /// The length to try.
     pub dt: f64,
+    /// The most to try, while steps close in on an event that a longer one has shown to be near.
+    pub near_event: f64,
+    pub(super) cuts: Cuts,
     /// When the last step began.
     since: f64,
     /// How long it was.
@@ -55,10 +69,13 @@ pub(in crate::fill) struct StepSize {
     gain: Vec<f64>,
     /// Whether the last step was [exact](Balance::is_exact).
     pub was_exact: bool,
+    /// The pockets that it squeezed so much that they cannot have settled yet.
+    pub squeezed: Vec<usize>,
+    /// Whether a pocket reached a vent in it. Its rates then say nothing of the free air.
+    pub has_freed_air: bool,
     /// A time before which the mould will not be full, if one is known.
     fill_time: Option<f64>,
-    /// The flow into each node of the front at its end, if that is known.
-    pub forecast: Vec<(usize, f64)>,
+    pub(super) forecast: Forecast,
     /// The flow through each node, where the resin may gel at some nodes and not at others.
     throughflow: Option<Vec<f64>>,
 }
@@ -74,37 +91,38 @@ impl StepSize {
         let half_layer = 0.5 * front().map(|node| probe.capacity[node]).sum::<f64>() / flow;
         let longest =
             if probe.network.is_bagged() || flow == 0.0 { 1.0 } else { ENDLESS } * probe.dt;
-        Self { dt: longest.min(half_layer), fill_time, ..Self::of(probe) }
+        // Pockets that hardly move give a long half layer, in which they may have settled long since.
+        let settling = probe.network.model.tolerance.sqrt() * probe.start.time;
+        let longest = if probe.air.pockets.is_empty() { longest } else { longest.min(settling.max(probe.dt)) };
+        let forecast = Forecast { inflows: Vec::new(), trend: Trend::new(probe) };
+        Self { dt: longest.min(half_layer), fill_time, forecast, ..Self::of(probe) }
     }
 
     fn of(balance: &Balance) -> Self {
         let gains = balance.resin.iter().zip(&balance.start.resin);
         let gain = gains.map(|(after, before)| (after - before) / balance.dt).collect();
-        let mut forecast = Vec::new();
-        if let Some(at_end) = &balance.at_end {
-            let inflow =
-                balance.network.inflow(&balance.flows.active, at_end, &balance.flows.share);
-            let is_front = |&n: &usize| balance.phases[n] == Phase::Air && inflow[n] > 0.0;
-            forecast.extend(
-                (0..balance.resin.len()).filter(is_front).map(|n| (n, SLOWING * inflow[n])),
-            );
-        }
+        let is_squeezed = |p: &&Pocket| p.last_volume < (1.0 - STILL_SQUEEZED) * p.first_volume;
         Self {
             dt: balance.dt,
+            near_event: f64::INFINITY,
+            cuts: Cuts::default(),
             since: balance.start.time,
             last: balance.dt,
             gain,
-            forecast,
+            forecast: Forecast::new(balance),
             was_exact: balance.is_exact(),
+            squeezed: balance.air.pockets.iter().filter(is_squeezed).map(|p| p.region).collect(),
+            has_freed_air: false,
             fill_time: None,
             throughflow: varies_in_space(balance).then(|| throughflow(balance)),
         }
     }
 
-    /// The size to follow a step that was `overrun` times as long as it should have been.
-    pub fn after(&self, balance: &Balance, overrun: f64) -> Self {
+    /// The size to follow a step that was `overrun` times as long as it should have been, and
+    /// `by_error` times as long as its error alone allowed.
+    pub fn after(&self, balance: &Balance, [overrun, by_error]: [f64; 2]) -> Self {
         // A step that something else cut short says nothing against the length that was planned.
-        let planned = if overrun < SAFETY { self.dt.min(balance.dt / overrun) } else { 0.0 };
+        let planned = if overrun < SAFETY { self.dt.min(balance.dt / by_error) } else { 0.0 };
         let most_growth = if balance.is_exact() { MOST_EXACT_GROWTH } else { MOST_GROWTH };
         let dt = (balance.dt * (SAFETY / overrun).clamp(MOST_SHRINKAGE, most_growth)).max(planned);
         Self { dt, fill_time: self.fill_time, ..Self::of(balance) }
@@ -146,6 +164,11 @@ impl StepSize {
         longest
     }
 
+    /// A time before which the mould will not be full.
+    pub fn least_fill_time(&self) -> f64 {
+        self.fill_time.unwrap_or(0.0)
+    }
+
     /// Whether a node was not full when the last step began.
     pub fn was_dry(&self, state: &State, node: usize) -> bool {
         !state.air.is_full(node) || state.full_at[node] > self.since
@@ -165,8 +188,7 @@ impl StepSize {
         if balance.is_exact() {
             let room = pores - state.resin_volume() - gained;
             let at_this_rate = state.time + balance.dt * (1.0 + room / gained).clamp(1.0, ENDLESS);
-            let least = self.fill_time.unwrap_or(0.0);
-            let fill_time = least.clamp(at_this_rate, MOST_SLOWING * at_this_rate);
+            let fill_time = self.least_fill_time().clamp(at_this_rate, MOST_SLOWING * at_this_rate);
             return balance.dt / (EXACT_STEP * tolerance.sqrt() * fill_time);
         }
         let most_change = MOST_CHANGE * tolerance.sqrt();
@@ -189,40 +211,33 @@ impl StepSize {
             }
         }
         let is_second_order = balance.network.is_bagged() && !varies_in_space(balance);
-        (total.abs() + stored)
+        // The rates are those of the steps' middles, which are nearer together after a short step.
+        let spacing = 2.0 * balance.dt / (balance.dt + self.last);
+        spacing * (total.abs() + stored)
             * if is_second_order { SECOND_ORDER_ERROR } else { FIRST_ORDER_ERROR }
     }
-}
-
-/// What a step does to one pocket.
-#[derive(Clone, Copy, Default)]
-struct PocketChange {
-    /// The resin that it gains.
-    gain: f64,
-    /// The resin that moves, in or out.
-    moved: f64,
-    /// The pores of the nodes on its front.
-    front: f64,
-    /// Its volume at the start.
-    air: f64,
 }
 
 /// How many times too far a step has squeezed or moved any pocket.
 fn pockets_overrun(balance: &Balance, most_change: f64) -> f64 {
     let state = balance.start;
-    let mut pockets = vec![PocketChange::default(); state.air.regions.len()];
-    for node in (0..state.resin.len()).filter(|&node| state.air.is_trapped(node)) {
-        let pocket = &mut pockets[state.air.region[node] as usize];
-        let gain = balance.resin[node] - state.resin[node];
-        pocket.gain += gain;
-        pocket.moved += gain.abs();
-        pocket.front += f64::from(state.air.is_on_front(node)) * state.capacity[node];
-        pocket.air += state.room(node);
+    // The resin that has left each region's nodes, and the pores of those on its front.
+    let mut drifts = vec![[0.0; 2]; state.air.regions.len()];
+    for node in state.air.front().filter(|&node| state.air.is_trapped(node)) {
+        let [lost, front] = &mut drifts[state.air.region[node] as usize];
+        *lost += (state.resin[node] - balance.resin[node]).max(0.0);
+        *front += state.capacity[node];
     }
-    let overrun = |PocketChange { gain, moved, front, air }| {
-        (gain.abs() / (most_change * air)).max(moved / (MOST_DRIFT * front))
-    };
-    pockets.into_iter().filter(|pocket| pocket.front > 0.0).map(overrun).fold(0.0, f64::max)
+    let overruns = balance.air.pockets.iter().map(|pocket| {
+        let (air, [lost, front]) = (pocket.first_volume, drifts[pocket.region]);
+        let change = (pocket.last_volume - air).abs();
+        // A stiff pocket is at its mean pressure, and so lags by half of the step.
+        let lag = (2.0 * pocket.weight - 1.0) * change;
+        let by_lag = lag / (most_change * air).max(state.allowed_error());
+        let by_drift = if front > 0.0 { lost / (MOST_DRIFT * front) } else { 0.0 };
+        by_lag.max(change / (MOST_SQUEEZE * most_change * air).max(SPECK * state.allowed_error())).max(by_drift)
+    });
+    overruns.fold(0.0, f64::max)
 }
 
 /// How many times too far a step has filled the hose of any vent, whose resistance it takes as steady.
@@ -246,8 +261,7 @@ fn varies_in_space(balance: &Balance) -> bool {
 fn throughflow(balance: &Balance) -> Vec<f64> {
     let network = balance.network;
     let mut throughflow = vec![0.0; network.full_size()];
-    for &(link, conductance) in &balance.flows.active {
-        let ends = network.links[link];
+    for (&ends, &conductance) in network.links.iter().zip(&balance.flows.links) {
         let flow = network.flow(conductance, ends, &balance.pressure, &balance.flows.share);
         ends.into_iter().for_each(|node| throughflow[node] += 0.5 * flow.abs());
     }

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use super::balance::{Balance, Extent};
+use super::cuts::{Change, Lateness};
+use super::forecast::Trend;
 use super::step_size::{SAFETY, StepSize};
 use super::{active_set, end_state, last_drop};
 use crate::darcy::{Conductance, Factor, FullMould};
@@ -52,20 +54,6 @@ const SOONEST_PAUSE: f64 = 1e-6;
 /// The shortest step, as a part of the time that the first try would have ended at. Rounding in the
 /// volumes, over a shorter one, is as large as the flows.
 const SHORTEST: f64 = 1e-10;
-
-/// A step may end this long after an event that changes the problem, as a part of the time so far
-/// times the tolerance.
-const LATE: f64 = 0.3;
-
-/// A step is cut at an event to no less than this part of itself. A long step may time an event far
-/// too early, and the steps that followed would then creep up to it.
-const MOST_CUT_AT_EVENT: f64 = 0.1;
-
-/// A cut that falls short of its event usually does so by less than this part of what was cut off.
-const NEAR_EVENT: f64 = 0.25;
-
-/// After this many cuts at an event, each further cut at least halves the step.
-const GENTLE_CUTS: usize = 3;
 
 /// The [last drop](last_drop) may take this part of the time so far, times the tolerance.
 const LAST_DROP: f64 = 2e-2;
@@ -117,8 +105,12 @@ impl<'a> Stepper<'a> {
     /// The step size to start with, after anything has changed. It comes from a very short step,
     /// and is only a guess, so it does not matter if that has not converged.
     pub fn probe(&mut self, horizon: f64) -> Result<StepSize> {
-        let dt = (PROBE * self.start.time).max(FIRST_PROBE).min(horizon - self.start.time);
-        let mut probe = Balance::over(self.start, dt, self.mobility);
+        // Under a bag the first step is as long as the probe. One that is within the tolerance of
+        // the time so far cannot do harm.
+        let network = &self.start.network;
+        let part = if network.is_bagged() { network.model.tolerance } else { PROBE };
+        let dt = (part * self.start.time).max(FIRST_PROBE).min(horizon - self.start.time);
+        let mut probe = Balance::over(self.start, dt, self.mobility, None);
         probe.settle(self.factor).map_err(|_| self.singular())?;
         let fill_time = probe.is_exact().then(|| self.least_fill_time(&probe)).flatten();
         Ok(StepSize::probed(&probe, fill_time))
@@ -144,45 +136,44 @@ impl<'a> Stepper<'a> {
     /// The next step, which ends by `horizon`.
     pub fn next(&mut self, size: &StepSize, horizon: f64) -> Result<ImplicitStep> {
         let time = self.start.time;
-        let mut dt = size.dt.min(self.longest(size));
+        let mut dt = size.dt.min(size.near_event).min(self.longest(size));
         if time + (1.0 + SLIVER) * dt > horizon {
             dt = if time + dt >= horizon { horizon - time } else { 0.5 * (horizon - time) };
         }
-        let (shortest, mut cuts, mut with_event) = (SHORTEST * (time + dt), 0, f64::INFINITY);
+        let (shortest, mut cuts, mut tried) = (SHORTEST * (time + dt), size.cuts.clone(), None);
         loop {
-            let (balance, solves) = self.solve(size, dt, shortest)?;
+            let (balance, solves) = self.solve(size, tried.as_ref(), dt, shortest)?;
+            tried = Trend::new(&balance);
             dt = balance.dt;
             let overrun = size.overrun(&balance);
             let is_accurate = overrun <= TOO_LONG;
             let by_solves = (solves as f64 / USUAL_SOLVES).min(overrun / MOST_CUT_FOR_SOLVES);
-            let overrun = overrun.max(by_solves);
+            let (overrun, by_error) = (overrun.max(by_solves), overrun);
             if overrun > TOO_LONG && dt > shortest {
                 dt *= (SAFETY / overrun).max(MOST_CUT_FOR_ERROR);
                 continue;
             }
             let end = if dt == horizon - time { horizon } else { time + dt };
-            let (mut step, change) = self.conclude(balance, size, end, overrun);
-            let late = (LATE * self.start.network.model.tolerance * end).max(shortest);
-            if end - change <= late {
-                if change.is_infinite() {
-                    // If this was cut short of an event, a short step will time that better.
-                    step.size.dt = step.size.dt.min((NEAR_EVENT * (with_event - dt)).max(late));
-                }
-                self.finish_last_drops(&mut step, horizon);
-                return Ok(ImplicitStep { is_accurate, ..step });
+            let (mut step, changes) = self.conclude(balance, size, end, [overrun, by_error]);
+            let tolerance = self.start.network.model.tolerance;
+            let late = Lateness::new(tolerance, end, size.least_fill_time(), shortest);
+            if let Some(shorter) = cuts.cut(time, dt, &changes, late) {
+                dt = shorter;
+                continue;
             }
-            let most = if cuts < GENTLE_CUTS { dt } else { 0.5 * dt };
-            let to_event = (change + 0.5 * late - time).max(MOST_CUT_AT_EVENT * dt);
-            (with_event, dt, cuts) = (dt, to_event.min(most), cuts + 1);
+            step.size.near_event = cuts.pass(&step.state, &changes, &step.size.forecast, late);
+            step.size.cuts = cuts;
+            self.finish_last_drops(&mut step, horizon);
+            return Ok(ImplicitStep { is_accurate, ..step });
         }
     }
 
     /// A step to `end`, within one that is known to work. It is shorter if that does not converge.
     pub fn to(&mut self, size: &StepSize, end: f64) -> Result<ImplicitStep> {
         let time = self.start.time;
-        let (balance, _) = self.solve(size, end - time, SHORTEST * end)?;
+        let (balance, _) = self.solve(size, None, end - time, SHORTEST * end)?;
         let end = if balance.dt == end - time { end } else { time + balance.dt };
-        Ok(self.conclude(balance, size, end, 1.0).0)
+        Ok(self.conclude(balance, size, end, [1.0; 2]).0)
     }
 
     fn is_driven(&self) -> bool {
@@ -214,18 +205,22 @@ impl<'a> Stepper<'a> {
         longest
     }
 
-    /// A solved balance over `dt`, or over a half, a quarter or less of it if that fails.
+    /// A solved balance over `dt`, or over a half, a quarter or less of it if that fails. A longer
+    /// one that has been `tried` tells more of the pressures than the last step does.
     fn solve(
         &mut self,
         size: &StepSize,
+        tried: Option<&Trend>,
         mut dt: f64,
         shortest: f64,
     ) -> Result<(Balance<'a>, usize)> {
         loop {
-            let mut balance = Balance::over(self.start, dt, self.mobility);
+            let trend = tried.or(size.forecast.trend.as_ref());
+            let guess = trend.and_then(|trend| trend.pressures(self.start, dt));
+            let mut balance = Balance::over(self.start, dt, self.mobility, guess);
             let keep_air = self.is_driven();
             if let Ok(Some(solves)) =
-                active_set::resolve(&mut balance, self.factor, keep_air, &size.forecast)
+                active_set::resolve(&mut balance, self.factor, keep_air, &size.forecast.inflows)
             {
                 return Ok((balance, solves));
             }
@@ -236,26 +231,28 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    /// The step that a solved balance makes, and the time of its first event that changes the problem.
+    /// The step that a solved balance makes, and the events that it should have ended at.
     fn conclude(
         &mut self,
         balance: Balance,
         size: &StepSize,
         end: f64,
-        overrun: f64,
-    ) -> (ImplicitStep, f64) {
+        overruns: [f64; 2],
+    ) -> (ImplicitStep, Vec<Change>) {
         let mean = (balance.resin.iter().sum::<f64>() - self.start.resin_volume()) / balance.dt;
         let first = size.rate_between(mean, balance.dt);
         let clock = Clock::new(self.start.time, end, [first, 2.0 * mean - first]);
-        let (mut state, change) = end_state::conclude(&balance, clock, self.splitter);
+        let (mut state, changes) = end_state::conclude(&balance, self.factor, clock, self.splitter);
         state.prime(&self.start.priming(), self.start.time);
-        let size = size.after(&balance, overrun);
+        let mut size = size.after(&balance, overruns);
+        let is_freed = |node: usize| self.start.air.is_trapped(node) && state.air.is_free(node);
+        size.has_freed_air = self.start.air.pockets().next().is_some() && state.air.front().any(is_freed);
         let known = match balance.flows.extent {
             Extent::OnBand => KnownPressure::OnBand,
             Extent::Everywhere => KnownPressure::Everywhere { share: balance.flows.share },
         };
         let conductance = balance.conductance;
-        (ImplicitStep { state, clock, conductance, known, size, is_accurate: true }, change)
+        (ImplicitStep { state, clock, conductance, known, size, is_accurate: true }, changes)
     }
 
     /// Lengthens a step by the time that the [last drop](last_drop) of any piece takes.
@@ -275,8 +272,8 @@ impl<'a> Stepper<'a> {
     }
 
     /// Whether the free air has stopped filling and the pockets have settled, where the last step,
-    /// which gave `size`, ended at `self.start`.
-    pub fn is_at_rest(&mut self, size: &StepSize) -> Result<bool> {
+    /// which gave `size`, ended at `self.start`. If they will soon, the next step is to end there.
+    pub fn is_at_rest(&mut self, size: &mut StepSize) -> Result<bool> {
         let state = self.start;
         let waits = state.waits_for_free_air();
         let pieces = size.free_air(state, |node| size.was_dry(state, node));
@@ -287,8 +284,13 @@ impl<'a> Stepper<'a> {
         if waits && pieces.iter().any(is_filling) {
             return Ok(false);
         }
-        if state.air.pockets().next().is_none() {
-            return Ok(true);
+        if waits && size.has_freed_air {
+            return Ok(false);
+        }
+        let pockets = state.air.pockets().filter(|&p| waits || !state.air.regions[p].has_rebounded);
+        let pockets: Vec<usize> = pockets.collect();
+        if pockets.is_empty() || pockets.iter().any(|pocket| size.squeezed.contains(pocket)) {
+            return Ok(pockets.is_empty());
         }
         let mut now = Balance::now(state, state.time, self.mobility);
         let mut heading = Balance::heading(state, self.mobility);
@@ -301,12 +303,18 @@ impl<'a> Stepper<'a> {
             inflow[now.regions[node] as usize] += now.flows.inflow[node];
         }
         let volumes = state.air.volumes(&state.resin, &state.capacity);
-        Ok(state.air.pockets().all(|pocket| {
+        let flow = |pocket: usize| {
             let to_come = heading.air.by_region[pocket] / now.air.by_region[pocket] - 1.0;
             let to_come = knows_heading.then_some(to_come);
-            let flow = PocketFlow { volume: volumes[pocket], inflow: inflow[pocket], to_come };
-            state.has_settled(flow, waits)
-        }))
+            PocketFlow { volume: volumes[pocket], inflow: inflow[pocket], to_come }
+        };
+        let unsettled = pockets.into_iter().map(flow).filter(|&p| !state.has_settled(p, waits));
+        let Some(wait) = unsettled.map(PocketFlow::time_to_settle).reduce(f64::max) else {
+            return Ok(true);
+        };
+        let late = state.network.model.tolerance * state.time;
+        size.near_event = size.near_event.min(wait + late);
+        Ok(false)
     }
 
     fn singular(&self) -> SolverError {

@@ -14,7 +14,7 @@ fn after_one_step(tables: &str, dt: f64) -> State {
     let (mobility, mut factor) = (mobility(&start), Factor::new(&start.network));
     let mut balance = Balance::over(&start, dt, &mobility);
     assert!(active_set::resolve(&mut balance, &mut factor, true, &[]).unwrap().is_some());
-    let end = end_state::conclude(&balance, Clock::new(0.0, dt, [1.0, 0.0]), &mut splitter).0;
+    let end = end_state::conclude(&balance, &factor, Clock::new(0.0, dt, [1.0, 0.0]), &mut splitter).0;
     end.assert_invariants();
     end
 }

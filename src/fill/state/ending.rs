@@ -124,6 +124,13 @@ impl State {
         wet.into_iter().map(|(zone, _)| zone).collect()
     }
 
+    /// The node of a wet zone that was the last to be so, with the fill fraction that this took.
+    pub(in crate::fill) fn last_wet_in(&self, zone: usize) -> Option<(usize, f64)> {
+        let since = |&(node, need): &(usize, Need)| self.wet_since(node, need);
+        let (node, need) = self.zones.needs(zone).max_by(|a, b| since(a).total_cmp(&since(b)))?;
+        Some((node, if need == Need::Full { 1.0 } else { self.arrival_fraction(node) }))
+    }
+
     /// The nodes whose wetting may end the filling: those of the part that have free air, or once
     /// that is no longer waited for, those that have trapped air.
     pub(in crate::fill) fn last_awaited(&self) -> impl Iterator<Item = usize> {

@@ -158,6 +158,9 @@ impl State {
         if let Some(bag) = &mut self.bag {
             bag.last_step = None;
         }
+        for region in &mut self.air.regions {
+            (region.conductance, region.has_rebounded) = (f64::INFINITY, false);
+        }
     }
 
     pub fn fill_fractions(&self) -> Vec<f64> {

@@ -27,6 +27,17 @@ pub(in crate::fill) struct PocketFlow {
     pub to_come: Option<f64>,
 }
 
+impl PocketFlow {
+    /// How long it would take to settle if its flow died away exponentially. That is infinite if it is
+    /// not closing in on where it is heading.
+    pub fn time_to_settle(self) -> f64 {
+        let Some(to_come) = self.to_come else { return f64::INFINITY };
+        let relaxation_time = to_come * self.volume / self.inflow;
+        let wait = relaxation_time * (to_come.abs() / SETTLED).ln();
+        if wait > 0.0 { wait } else { f64::INFINITY }
+    }
+}
+
 impl State {
     /// The longest that a flow may take to fill a volume, and still count as a flow.
     #[inline]

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::swelling::LinearLaw;
 use super::unknowns::Balance;
+use crate::darcy::Conductance;
 use crate::fill::state::Phase;
 
 /// What a node lacks of the law is made up over no less than this part of the time so far.
@@ -11,10 +12,6 @@ const TIME_TO_MAKE_UP: f64 = 0.01;
 
 /// That is done no faster than its links would carry at this part of the ambient pressure.
 const PRESSURE_TO_MAKE_UP: f64 = 0.1;
-
-/// The law's slope is taken over this fall in pressure, in Pa. That is small beside any stress that
-/// a law is held at.
-const SLOPE_STEP: f64 = 10.0;
 
 /// A change in pressure of less than this, in Pa, is too small to tell a slope from.
 const LEAST_CHANGE: f64 = 1e-3;
@@ -26,9 +23,22 @@ const UNDAMPED_ROUNDS: usize = 4;
 /// The conductances then follow the pressure by this part of the way in each round.
 const DAMPING: f64 = 0.4;
 
+/// The law need not be taken again if the conductances would change by this many times the
+/// tolerance, in the mean square. That is what a converged drift does to a bare laminate at full
+/// vacuum, where it is stiffest.
+const SAME_CONDUCTANCES: f64 = 1.5;
+
+/// The capacities must then differ from it by no more than this part of a step's allowed error.
+const SAME_CAPACITIES: f64 = 0.2;
+
 impl Balance<'_> {
     pub(super) fn linear_law(&self) -> Option<&LinearLaw> {
         self.bag.as_ref()?.law.as_ref()
+    }
+
+    /// Whether a node's pores give way to its pressure.
+    pub fn swells(&self, node: usize) -> bool {
+        self.linear_law().is_some_and(|law| law.compliance[node] > 0.0)
     }
 
     fn lead_at(&self, node: usize) -> f64 {
@@ -46,36 +56,45 @@ impl Balance<'_> {
         (0..self.network.size()).map(at).collect()
     }
 
-    /// Takes the bag's law at the present pressures, if there is a bag.
+    /// Takes the bag's law at the present pressures, if there is a bag and they have drifted.
     pub(super) fn press_bag(&mut self) {
-        let Some(known) = self.bag.as_mut().map(|bag| bag.law.take()) else { return };
-        let pressure = self.final_pressure();
-        let by_law = self.network.capacity(&pressure);
-        let mut law = known.unwrap_or_else(|| self.linearise_law(&pressure, &by_law));
-        let capacity = by_law.iter().zip(&law.deferred).map(|(pores, deferred)| pores - deferred);
-        let foreseen = std::mem::replace(&mut self.capacity, capacity.collect());
-        if law.rounds > 0 {
-            self.correct(&mut law, &foreseen);
+        if self.linear_law().is_some_and(|law| !law.is_stale) {
+            return self.swell();
         }
-        law.rounds += 1;
+        let Some(known) = self.bag.as_mut().map(|bag| bag.law.take()) else { return };
+        let [mut capacity, mut tangents] =
+            self.network.capacity_and_compliance(&self.final_pressure());
+        tangents.iter_mut().enumerate().for_each(|(node, slope)| *slope *= 1.0 + self.lead_at(node));
+        let mut law = known.unwrap_or_else(|| LinearLaw {
+            deferred: self.deferred(&tangents),
+            lagged: self.pressure.clone(),
+            ..LinearLaw::default()
+        });
+        capacity.iter_mut().zip(&law.deferred).for_each(|(pores, deferred)| *pores -= deferred);
+        let foreseen = std::mem::replace(&mut self.capacity, capacity);
+        if law.rounds == 0 {
+            law.compliance = tangents;
+        } else {
+            self.correct(&mut law, &foreseen, &tangents);
+            self.conductance = match law.at_hand.take().filter(|_| law.rounds <= UNDAMPED_ROUNDS) {
+                Some(conductance) => conductance,
+                None => self.conductance_at(&law.lagged),
+            };
+        }
+        (law.rounds, law.is_stale) = (law.rounds + 1, false);
+        law.capacity.clone_from(&self.capacity);
         law.taken_at.clone_from(&self.pressure);
+        law.checked_at.clone_from(&self.pressure);
         if let Some(bag) = &mut self.bag {
-            if law.rounds > 1 {
-                self.conductance = Arc::new(self.network.conductance(&law.lagged, &bag.viscosity));
-            }
             bag.law = Some(law);
         }
     }
 
-    /// The law about a `pressure` at which it gives this `capacity`.
-    fn linearise_law(&self, pressure: &[f64], capacity: &[f64]) -> LinearLaw {
-        let lower: Vec<f64> = pressure.iter().map(|p| p - SLOPE_STEP).collect();
-        let pairs = capacity.iter().zip(self.network.capacity(&lower)).enumerate();
-        let compliance: Vec<f64> = pairs
-            .map(|(node, (here, below))| (1.0 + self.lead_at(node)) * (here - below) / SLOPE_STEP)
-            .collect();
-        let (taken_at, lagged) = (self.pressure.clone(), self.pressure.clone());
-        LinearLaw { deferred: self.deferred(&compliance), compliance, taken_at, lagged, rounds: 0 }
+    fn conductance_at(&self, pressure: &[f64]) -> Arc<Conductance> {
+        match &self.bag {
+            Some(bag) => Arc::new(self.network.conductance(pressure, &bag.viscosity)),
+            None => Arc::clone(&self.conductance),
+        }
     }
 
     /// What a node holds differs a little from the law, since that was linearised. To make that up
@@ -99,8 +118,9 @@ impl Balance<'_> {
     }
 
     /// Learns from a solve, which had `foreseen` other capacities than the law gives.
-    fn correct(&self, law: &mut LinearLaw, foreseen: &[f64]) {
-        let weight = if law.rounds > UNDAMPED_ROUNDS { DAMPING } else { 1.0 };
+    fn correct(&self, law: &mut LinearLaw, foreseen: &[f64], tangents: &[f64]) {
+        let is_swinging = law.rounds > UNDAMPED_ROUNDS;
+        let weight = if is_swinging { DAMPING } else { 1.0 };
         for (lagged, now) in law.lagged.iter_mut().zip(&self.pressure) {
             *lagged += weight * (now - *lagged);
         }
@@ -109,27 +129,66 @@ impl Balance<'_> {
             let change = self.pressure[node] - law.taken_at[node];
             let stays_full =
                 self.was_full[node] && matches!(self.phases[node], Phase::Full | Phase::Tied(_));
-            if stays_full && change.abs() > LEAST_CHANGE {
+            if tangents[node] > 0.0 && !is_swinging {
+                *slope = tangents[node];
+            } else if stays_full && change.abs() > LEAST_CHANGE {
                 *slope += ((self.capacity[node] - foreseen[node]) / change).max(0.0);
             }
         }
     }
 
-    /// Moves the capacities along the linear law, after a solve from the pressures `before`.
-    pub(super) fn swell(&mut self, before: &[f64]) {
+    /// Moves the capacities along the linear law, to the present pressures.
+    pub(super) fn swell(&mut self) {
         let Some(law) = self.bag.as_ref().and_then(|bag| bag.law.as_ref()) else { return };
         for (node, slope) in law.compliance.iter().enumerate() {
-            self.capacity[node] += slope * (self.in_pores(node) - before[node]);
+            let rise = self.in_pores(node) - law.taken_at[node];
+            self.capacity[node] = law.capacity[node] + slope * rise;
         }
     }
 
-    /// How far that solve moved the pressure under the bag: the root mean square, over the scale.
-    pub(super) fn bag_drift(&self, before: &[f64]) -> f64 {
-        if self.bag.is_none() {
-            return 0.0;
-        }
-        let changes = before.iter().enumerate().map(|(n, old)| (self.in_pores(n) - old).powi(2));
+    /// How far the pressure under the bag is from where the law was last found to hold: the root mean
+    /// square, over the scale. If that is too far, and the law has indeed moved, the next round takes
+    /// it again.
+    pub(super) fn bag_drift(&mut self) -> f64 {
+        let Some(mut law) = self.bag.as_mut().and_then(|bag| bag.law.take()) else { return 0.0 };
+        let in_pores: Vec<f64> = (0..self.network.size()).map(|node| self.in_pores(node)).collect();
+        let rises = in_pores.iter().zip(&law.checked_at).map(|(now, old)| (now - old).powi(2));
         let wet = self.flows.share.iter().sum::<f64>().max(1.0);
-        (changes.sum::<f64>() / wet).sqrt() / self.scale
+        let mut drift = (rises.sum::<f64>() / wet).sqrt() / self.scale;
+        if drift > self.tolerance() {
+            let conductance = self.conductance_at(&in_pores);
+            law.is_stale = !(self.has_conductances(&conductance) && self.has_capacities(&law));
+            match law.is_stale {
+                true => law.at_hand = Some(conductance),
+                false => (law.checked_at, drift) = (in_pores, 0.0),
+            }
+        }
+        if let Some(bag) = &mut self.bag {
+            bag.law = Some(law);
+        }
+        drift
+    }
+
+    /// Whether the wet tiles conduct as they would with `other`, near enough. Under a flow medium,
+    /// the laminate's pressure hardly matters to them.
+    fn has_conductances(&self, other: &Conductance) -> bool {
+        let tiles = self.conductance.triangles.iter().zip(&other.triangles);
+        let (mut squares, mut count) = (0.0, 0.0);
+        for (nodes, (own, other)) in self.network.surface.triangles.iter().zip(tiles) {
+            if nodes.iter().any(|&node| self.flows.share[node] > 0.0) {
+                let change = other.iter().sum::<f64>() / own.iter().sum::<f64>() - 1.0;
+                (squares, count) = (squares + change * change, count + 1.0);
+            }
+        }
+        let most = SAME_CONDUCTANCES * self.network.model.tolerance;
+        squares <= count * most * most
+    }
+
+    /// Whether the linear `law` still gives the nodes' capacities, near enough.
+    fn has_capacities(&self, law: &LinearLaw) -> bool {
+        let by_law = self.network.capacity(&self.final_pressure());
+        let pairs = by_law.iter().zip(&law.deferred).zip(&self.capacity);
+        let misfit: f64 = pairs.map(|((pores, deferred), own)| (pores - deferred - own).abs()).sum();
+        misfit <= SAME_CAPACITIES * self.start.allowed_error()
     }
 }

@@ -128,24 +128,13 @@ impl Balance<'_> {
     /// After the last solve, finds the flows at the ports and the links that feed the front.
     pub fn close_band(&mut self, factor: &Factor, band: &Band) {
         let network = self.network;
-        self.share_step();
+        self.connect();
         for &port in &band.ports {
             self.flows.inflow[port] = factor.inflow(port, &self.pressure);
             if port < network.size() {
                 self.resin[port] = self.capacity[port];
             }
         }
-        let is_wet = |node: usize| !self.phases[node].is_dry();
-        let mut links: Vec<usize> =
-            network.feeds().filter(|&link| is_wet(network.links[link][1])).collect();
-        for &node in &band.filling {
-            let counts = |&(other, _): &(usize, usize)| {
-                is_wet(other) && (self.was_full[other] || !is_wet(node) || other < node)
-            };
-            links.extend(network.around(node).filter(counts).map(|(_, link)| link));
-        }
-        self.flows.active =
-            links.into_iter().map(|link| (link, self.conductance.links[link])).collect();
     }
 
     /// Finds the pressure on `nodes` at the end, when those that filled take no more, from the

@@ -21,6 +21,7 @@ mod supplies;
 mod swelling;
 mod unknowns;
 
+pub(super) use air::Pocket;
 pub(super) use band::Band;
 pub(in crate::fill) use unknowns::Balance;
 pub(super) use unknowns::Extent;

@@ -1,6 +1,5 @@
 //! Solves a balance on the whole mesh, by Newton's method on the laws of the gas and the bag.
 
-use super::air::Pocket;
 use super::unknowns::{Balance, port_terms, scale};
 use crate::darcy::{Factor, Singular};
 use crate::fill::state::Phase;
@@ -11,10 +10,6 @@ const MOST_NEWTON_STEPS: usize = 40;
 /// In one Newton step, a pocket's pressure falls to no less than this part of itself. The tangent
 /// to the gas law could take it below zero.
 const DEEPEST_FALL: f64 = 0.2;
-
-/// How much more a pocket's change of pressure counts than a bag's. An error in it is kept for good,
-/// as air that was gained or lost, where a bag's is made up in later steps.
-const POCKET_WEIGHT: f64 = 30.0;
 
 /// The balance, linearised about the present pressures.
 struct Linearised {
@@ -45,22 +40,15 @@ impl Balance<'_> {
         self.press_bag();
         self.connect();
         let Linearised { excess, storage, members } = self.linearise();
-        let (links, shared) = (self.network.spread(&self.flows.active), self.shared_unknowns());
-        factor.update(
-            self.network,
-            &links,
-            |node| self.role(node),
-            shared,
-            |node| storage[node],
-        )?;
-        let before = self.pressure.clone();
+        let (links, shared) = (&self.flows.links, self.shared_unknowns());
+        factor.update(self.network, links, |node| self.role(node), shared, |node| storage[node])?;
         factor.correct(&mut self.pressure, &excess);
-        self.count_resin(&before);
+        self.count_resin();
         for vent in 0..self.outlets.unknowns() {
             self.outlets.follow(vent, self.behind_hose(vent).map(|node| self.pressure[node]));
         }
 
-        let drift = self.follow_pockets(&members).max(self.bag_drift(&before));
+        let drift = self.follow_pockets(&members).max(self.bag_drift());
         if drift.is_finite() && self.scale.is_finite() { Ok(drift) } else { Err(Singular) }
     }
 
@@ -70,27 +58,9 @@ impl Balance<'_> {
         self.outlets.has_hose(vent).then(|| self.network.vent_volumes(vent).find(bleeds)).flatten()
     }
 
-    /// Finds the links that conduct.
-    fn connect(&mut self) {
-        self.share_step();
-        let (network, flows) = (self.network, &mut self.flows);
-        flows.active = network.active(&self.conductance.links, |node| flows.share[node] > 0.0);
-        // Only some links of a triangle with an empty corner conduct, so a negative one could
-        // outweigh the rest.
-        let is_empty = |node: usize| self.phases[node] == Phase::Empty;
-        let is_beside =
-            |node: usize| node < network.size() && network.around(node).any(|(n, _)| is_empty(n));
-        if self.phases.contains(&Phase::Empty) {
-            flows.active.retain(|&(link, g)| {
-                let [a, b] = network.links[link];
-                g >= 0.0 || !(is_empty(a) || is_empty(b) || (is_beside(a) && is_beside(b)))
-            });
-        }
-    }
-
     fn linearise(&mut self) -> Linearised {
         let (network, start, dt) = (self.network, self.start, self.dt);
-        let mut excess = network.inflow(&self.flows.active, &self.pressure, &self.flows.share);
+        let mut excess = network.inflow(&self.flows.links, &self.pressure, &self.flows.share);
         let mut storage = vec![0.0; network.full_size()];
         let mut members = vec![None; self.air.pockets.len()];
         let mut in_empty_nodes = vec![0.0; members.len()];
@@ -110,15 +80,19 @@ impl Balance<'_> {
                 _ => {}
             }
         }
-        for (index, &Pocket { region, gas }) in self.air.pockets.iter().enumerate() {
-            let pressure = &mut self.air.by_region[region];
+        for (index, pocket) in self.air.pockets.iter_mut().enumerate() {
+            let pressure = &mut self.air.by_region[pocket.region];
             match members[index] {
                 Some(node) => {
-                    excess[node] -= (in_empty_nodes[index] - gas / *pressure) / dt;
-                    storage[node] += gas / pressure.powi(2) / dt;
+                    let [volume, give] = pocket.volume_at(*pressure);
+                    excess[node] -= (in_empty_nodes[index] - volume) / dt;
+                    storage[node] += give / dt;
                 }
                 // A pocket whose nodes are all empty has no unknown: its room is given.
-                None => *pressure = gas / in_empty_nodes[index],
+                None => {
+                    pocket.last_volume = in_empty_nodes[index];
+                    *pressure = pocket.mean_pressure_for(pocket.last_volume);
+                }
             }
         }
         let gates = (0..start.gates.len()).map(|g| (network.node_of_gate(g), self.supplies.of(g)));
@@ -132,11 +106,11 @@ impl Balance<'_> {
         Linearised { excess, storage, members }
     }
 
-    /// Sets the flows and what they leave in each node, after a solve from the pressures `before`.
-    fn count_resin(&mut self, before: &[f64]) {
+    /// Sets the flows and what they leave in each node, after a solve.
+    fn count_resin(&mut self) {
         let flows = &mut self.flows;
-        flows.inflow = self.network.inflow(&flows.active, &self.pressure, &flows.share);
-        self.swell(before);
+        flows.inflow = self.network.inflow(&flows.links, &self.pressure, &flows.share);
+        self.swell();
         for node in 0..self.resin.len() {
             self.resin[node] = self.holding(node);
         }
@@ -146,11 +120,13 @@ impl Balance<'_> {
     /// Gives each pocket the pressure that was found at its member. Returns the greatest drift.
     fn follow_pockets(&mut self, members: &[Option<usize>]) -> f64 {
         let mut drift: f64 = 0.0;
-        for (pocket, member) in self.air.pockets.iter().zip(members) {
+        for (pocket, member) in self.air.pockets.iter_mut().zip(members) {
             let Some(node) = *member else { continue };
             let pressure = &mut self.air.by_region[pocket.region];
             let found = self.pressure[node].max(DEEPEST_FALL * *pressure);
-            drift = drift.max(POCKET_WEIGHT * (found / *pressure - 1.0).abs());
+            let [volume, give] = pocket.volume_at(*pressure);
+            pocket.last_volume = volume - give * (found - *pressure);
+            drift = drift.max((found / *pressure - 1.0).abs());
             *pressure = found;
         }
         drift

@@ -1,5 +1,9 @@
 //! What a balance keeps of a laminate that swells under its bag.
 
+use std::sync::Arc;
+
+use crate::darcy::Conductance;
+
 /// The lead of a step twice as long as the last, up to which the extrapolation is stable.
 const MOST_LEAD: f64 = 2.0 / 3.0;
 
@@ -12,8 +16,11 @@ pub(super) struct Swelling {
     pub law: Option<LinearLaw>,
 }
 
-/// The bag's law, linearised about the pressures of the last round of Newton's method.
+/// The bag's law, linearised about the pressures of a round of Newton's method.
+#[derive(Default)]
 pub(super) struct LinearLaw {
+    /// Each node's capacity at those pressures.
+    pub capacity: Vec<f64>,
     /// The slope of each node's capacity against its pressure.
     pub compliance: Vec<f64>,
     /// The part of each node's pores that is left to a later step to fill or drain.
@@ -22,8 +29,15 @@ pub(super) struct LinearLaw {
     pub taken_at: Vec<f64>,
     /// The pressures at which the conductances were, which may lag those.
     pub lagged: Vec<f64>,
+    /// The pressures at which it was last found to hold.
+    pub checked_at: Vec<f64>,
+    /// The conductances at the pressures that showed it to be stale.
+    pub at_hand: Option<Arc<Conductance>>,
     /// How often the law has been taken.
     pub rounds: usize,
+    /// Whether the pressures have moved so far since that it must be taken again. Until they have,
+    /// the matrix changes only where a phase does.
+    pub is_stale: bool,
 }
 
 impl Swelling {

@@ -6,7 +6,7 @@ use super::air::AirPressures;
 use super::outlets::Outlets;
 use super::supplies::Supplies;
 use super::swelling::Swelling;
-use crate::darcy::{Conductance, Network, Role};
+use crate::darcy::{Conductance, Factor, Network, Role};
 use crate::fill::rheology::Mobility;
 use crate::fill::state::{GateState, Phase, PortLaw, State};
 
@@ -36,8 +36,8 @@ pub(in crate::fill) enum Extent {
 /// The flows that the last solve gave.
 pub(in crate::fill) struct Flows {
     pub extent: Extent,
-    /// The links that conduct, with their conductances. On the band, only those that feed it.
-    pub active: Vec<(usize, f64)>,
+    /// The conductance of each link, which is zero unless it conducts.
+    pub links: Vec<f64>,
     /// The part of the step for which each node is full.
     pub share: Vec<f64>,
     /// The net flow into each node.
@@ -54,6 +54,8 @@ pub(in crate::fill) struct Balance<'a> {
     /// The region of each node that is not full, or was not at the start.
     pub regions: Vec<u32>,
     pub was_full: Vec<bool>,
+    /// The part of the step for which a node that fills in it is taken to be full.
+    pub full_for: Vec<f64>,
     /// The mean pressure at each node.
     pub pressure: Vec<f64>,
     /// The pressure at the very end, about the front, once it has been [found](Self::look_at_end).
@@ -74,23 +76,24 @@ pub(in crate::fill) struct Balance<'a> {
 }
 
 impl<'a> Balance<'a> {
-    /// The balance over the `dt` after `start`.
-    pub fn over(start: &'a State, dt: f64, mobility: &'a Mobility) -> Self {
-        let air = AirPressures::compressible(start, start.time + 0.5 * dt);
-        Self::new(start, dt, [start.time, start.time + dt], air, mobility)
+    /// The balance over the `dt` after `start`. Without a `guess`, it starts from the last pressures.
+    pub fn over(start: &'a State, dt: f64, mobility: &'a Mobility, guess: Option<Vec<f64>>) -> Self {
+        let air = AirPressures::compressible(start, start.time + 0.5 * dt, dt);
+        let pressure = guess.unwrap_or_else(|| start.pressure.clone());
+        Self::new(start, dt, [start.time, start.time + dt], air, mobility, pressure)
     }
 
     /// The balance at the time of `start`, with the pockets held. A bag's pores are given the
     /// time `lag` to even out.
     pub fn now(start: &'a State, lag: f64, mobility: &'a Mobility) -> Self {
         let dt = if start.bag.is_some() { lag.max(LEAST_LAG) } else { f64::INFINITY };
-        Self::new(start, dt, [start.time; 2], AirPressures::held(start), mobility)
+        Self::new(start, dt, [start.time; 2], AirPressures::held(start), mobility, start.pressure.clone())
     }
 
     /// The balance that the pockets are heading for, if the front and the ports stay as they are.
     pub fn heading(start: &'a State, mobility: &'a Mobility) -> Self {
-        let air = AirPressures::compressible(start, start.time);
-        Self::new(start, FOR_EVER * start.time, [start.time; 2], air, mobility)
+        let air = AirPressures::compressible(start, start.time, f64::INFINITY);
+        Self::new(start, FOR_EVER * start.time, [start.time; 2], air, mobility, start.pressure.clone())
     }
 
     /// The resin and the gates are taken as they are between the two `times`.
@@ -100,6 +103,7 @@ impl<'a> Balance<'a> {
         times: [f64; 2],
         air: AirPressures,
         mobility: &'a Mobility,
+        pressure: Vec<f64>,
     ) -> Self {
         let network = &*start.network;
         let mut phases: Vec<Phase> = (0..network.full_size()).map(|n| start.phase(n)).collect();
@@ -117,13 +121,14 @@ impl<'a> Balance<'a> {
             phases,
             regions: start.air.region.clone(),
             was_full: (0..network.size()).map(|node| start.air.is_full(node)).collect(),
-            pressure: start.pressure.clone(),
+            full_for: vec![0.5; network.size()],
             at_end: None,
             air,
             supplies: Supplies::new(start, 0.5 * (times[0] + times[1]), mobility),
             outlets: Outlets::new(start, times, mobility),
-            conductance: mobility.conductance(network, &start.pressure, times),
-            flows: Flows { extent: Extent::Everywhere, active: Vec::new(), share, inflow },
+            conductance: mobility.conductance(network, &pressure, times),
+            pressure,
+            flows: Flows { extent: Extent::Everywhere, links: Vec::new(), share, inflow },
             capacity: start.capacity.clone(),
             resin: start.resin.clone(),
             scale: 0.0,
@@ -157,6 +162,25 @@ impl<'a> Balance<'a> {
     #[inline]
     pub fn in_pores(&self, node: usize) -> f64 {
         if self.phases[node] == Phase::Empty { self.air_at(node) } else { self.pressure[node] }
+    }
+
+    /// Gives each pocket of the state at the end of the step its pressure then, and its conductance
+    /// by the `factor` of the last solve.
+    pub fn read_air(&self, state: &mut State, factor: &Factor) {
+        for (region, &pressure) in state.air.regions.iter_mut().zip(&self.air.by_region) {
+            region.pressure = pressure;
+        }
+        if self.air.pockets.is_empty() {
+            return;
+        }
+        let only_settles = !self.start.waits_for_free_air() && !self.start.awaits_change();
+        let conductances = factor.shared_conductances().into_iter().skip(self.start.gates.len());
+        for (pocket, conductance) in self.air.pockets.iter().zip(conductances) {
+            let region = &mut state.air.regions[pocket.region];
+            region.pressure = pocket.last_pressure();
+            region.has_rebounded |= only_settles && pocket.last_volume > pocket.first_volume;
+            region.conductance = if conductance > 0.0 { conductance } else { f64::INFINITY };
+        }
     }
 
     /// The pocket that a node lies in, if its pressure is an unknown.
@@ -211,11 +235,33 @@ impl<'a> Balance<'a> {
         }
     }
 
-    /// Sets the part of the step for which each node is full. One that changes counts for a half.
-    pub(super) fn share_step(&mut self) {
-        for (node, (share, phase)) in self.flows.share.iter_mut().zip(&self.phases).enumerate() {
-            let is_wet = f64::from(!phase.is_dry());
-            *share = self.was_full.get(node).map_or(is_wet, |&was| 0.5 * (f64::from(was) + is_wet));
+    /// Sets the part of the step for which each node is full, and finds the links that conduct. A
+    /// node that drains counts for a half.
+    pub(super) fn connect(&mut self) {
+        let (network, flows) = (self.network, &mut self.flows);
+        for (node, (share, phase)) in flows.share.iter_mut().zip(&self.phases).enumerate() {
+            *share = match (self.was_full.get(node), phase.is_dry()) {
+                (Some(true), true) => 0.5,
+                (Some(false), false) => self.full_for[node],
+                (_, is_dry) => f64::from(!is_dry),
+            };
+        }
+        flows.links = network.conducting(&self.conductance.links, |node| flows.share[node] > 0.0);
+        // Only some links of a triangle with an empty corner conduct, so a negative one could
+        // outweigh the rest.
+        let is_empty = |node: usize| self.phases[node] == Phase::Empty;
+        let is_beside = |node: usize| network.around(node).any(|(other, _)| is_empty(other));
+        for empty in (0..network.size()).filter(|&node| is_empty(node)) {
+            for (node, _) in network.around(empty) {
+                for (other, link) in network.around(node) {
+                    if flows.links[link] < 0.0 && (is_empty(other) || is_beside(other)) {
+                        flows.links[link] = 0.0;
+                    }
+                }
+            }
+        }
+        for link in network.feeds().filter(|&link| is_empty(network.links[link][0])) {
+            flows.links[link] = flows.links[link].max(0.0);
         }
     }
 

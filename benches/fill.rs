@@ -1,11 +1,12 @@
-//! Whole runs of the command, in seconds, in sparse Cholesky solves of the same mesh, and in memory.
+//! Whole runs of the command on plates, in seconds, in sparse Cholesky solves of the same mesh, and in
+//! memory.
 //!
 //! `cargo bench --bench fill [-- WORD]` runs the rows with WORD in their names. It wants an idle
-//! machine, and reads memory from Linux's `/proc`.
+//! machine. If `WETOUT_BASELINE` names another build of the command, that is timed in turn with this
+//! one.
 
 use std::fmt::Write;
-use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use faer::prelude::*;
 use faer::sparse::{SparseColMat, Triplet};
@@ -15,6 +16,7 @@ mod plate;
 mod support;
 
 use plate::Plate;
+use support::{run, run_baseline, speed_up, typical};
 
 /// The command's own, so that the solve that it is measured against has no handicap.
 #[global_allocator]
@@ -25,6 +27,8 @@ const RIGID: &str = "[resin]\nviscosity = 0.1\n\
 const BAGGED: &str = "[resin]\nviscosity = 0.2\n[cavity]\npressure = 2e3\n\
     [[zone]]\nbagged = { a = 0.16, b = 0.10, solid_thickness = '2 mm', kozeny = 2e-10 }\n\
     [[gate]]\ngroup = 'left_edge'\npressure = 95e3\n";
+const BATCH: &str =
+    "viscosity = [[0, 0.1], [2000, 0.15], [5000, 0.5]]\ngel_time = 6000\nmixing = 'batch'";
 const EDGE_GATE: &str = "[[gate]]\ngroup = 'left_edge'\npressure = '1 barg'\n";
 const CENTRE_GATE: &str = "[[gate]]\nat = [0.5, 0.25]\ndiameter = 0.01\npressure = '1 barg'\n";
 /// The front closes around it, and traps air if there is a vent.
@@ -59,15 +63,16 @@ fn herringbone() -> String {
 }
 
 fn main() {
-    let word = std::env::args().skip(1).find(|word| !word.starts_with("--")).unwrap_or_default();
+    let word = support::filter();
     let (edge, patch) = (format!("{RIGID}{EDGE_GATE}"), format!("{RIGID}{EDGE_GATE}{TIGHT_PATCH}"));
     let racing = format!("{edge}{GAP}");
-    let rows: [(&str, usize, String, &[usize]); 14] = [
+    let rows: [(&str, usize, String, &[usize]); 16] = [
         ("edge gate", 68, edge.clone(), &[0, 25]),
         ("edge gate", 152, edge.clone(), &[0, 25]),
         ("edge gate", 480, edge.clone(), &[0, 25]),
         ("centre gate", 480, format!("{RIGID}{CENTRE_GATE}"), &[0]),
         ("air: plate, no vent", 272, edge.clone(), &[0]),
+        ("batch mixing", 272, edge.replace("viscosity = 0.1", BATCH), &[0]),
         ("air: plate, vented", 272, edge.clone() + VENT, &[0]),
         ("air: race tracking, no vent", 272, racing.clone(), &[0]),
         ("air: race tracking, dry spot", 272, racing + POINT_VENT, &[0]),
@@ -75,10 +80,14 @@ fn main() {
         ("bagged", 272, BAGGED.into(), &[0]),
         ("layers", 142, format!("{LAYERED}{EDGE_GATE}"), &[0, 25]),
         ("herringbone", 272, herringbone(), &[0]),
+        ("herringbone, vented", 272, herringbone() + VENT, &[0]),
         ("large, edge gate", 1000, edge, &[0, 25, 200]),
         ("large, herringbone", 1000, herringbone(), &[0]),
     ];
-    println!("| case | triangles | frames | seconds | solves | MiB |\n|---|---|---|---|---|---|");
+    println!(
+        "| case | triangles | frames | seconds | solves | steps | factorisations | MiB | times faster |"
+    );
+    println!("|---|---|---|---|---|---|---|---|---|");
     for (name, columns, case, frames) in rows.into_iter().filter(|row| row.0.contains(&word)) {
         let folder = tempfile::tempdir().unwrap();
         let plate = Plate::new([1.0, 0.5], [columns, columns / 2]).jittered(1);
@@ -89,60 +98,19 @@ fn main() {
             (plate.triangles.len(), solver(&plate, if name == "layers" { LEVELS } else { 1 }));
         for &frames in frames {
             // Each run is set against the solves next to it, since a machine's speed drifts.
-            let [seconds, solves, memory] = typical(|| {
-                let (before, [seconds, memory]) = (solve(), run(folder.path(), frames));
-                [seconds, 2.0 * seconds / (before + solve()), memory]
+            let [seconds, solves, memory, steps, factorisations, ratio] = typical(|| {
+                let (before, [seconds, memory, steps, factorisations]) =
+                    (solve(), run(folder.path(), frames));
+                let solves = 2.0 * seconds / (before + solve());
+                // The first release has no layers.
+                let baseline =
+                    if name == "layers" { f64::NAN } else { run_baseline(folder.path(), frames) };
+                [seconds, solves, memory, steps, factorisations, baseline / seconds]
             });
-            println!(
-                "| {name} | {triangles} | {frames} | {seconds:.4} | {solves:.1} | {memory:.0} |"
-            );
+            print!("| {name} | {triangles} | {frames} | {seconds:.3} | {solves:.1} | {steps} ");
+            println!("| {factorisations} | {memory:.0} | {} |", speed_up(ratio));
         }
     }
-    if "layers in the hull".contains(&word) {
-        hull();
-    }
-    if "heat in the hat section".contains(&word) {
-        hat();
-    }
-}
-
-/// The hat section of the examples, at one temperature and with heat.
-fn hat() {
-    let folder = tempfile::tempdir().unwrap();
-    for name in ["hat", "hat_heat"] {
-        let case = format!("{}/cases/{name}.toml", env!("CARGO_MANIFEST_DIR"));
-        let [seconds, memory] =
-            typical(|| support::measure(folder.path(), &["run", &case, "--set=output.frames=0"]));
-        println!("| {name} | 8008 | 0 | {seconds:.4} | | {memory:.0} |");
-    }
-}
-
-/// The hull of the examples, in one layer and in four.
-fn hull() {
-    let (root, folder) = (env!("CARGO_MANIFEST_DIR"), tempfile::tempdir().unwrap());
-    let one = std::fs::read_to_string(format!("{root}/cases/hull.toml")).unwrap();
-    let one = one.replace("\"../meshes/hull.msh\"", &format!("'{root}/meshes/hull.msh'"));
-    let four = one
-        .replace("kozeny = 8e-11", "kozeny = 8e-11, through_kozeny = 6e-12")
-        .replace("core = true", "core = true\nthrough_permeability = 1e-11");
-    for (name, case) in [("hull", one), ("hull in layers", four)] {
-        std::fs::write(folder.path().join("case.toml"), case).unwrap();
-        let [seconds, memory] = typical(|| run(folder.path(), 0));
-        println!("| {name} | 10398 | 0 | {seconds:.4} | | {memory:.0} |");
-    }
-}
-
-/// Each figure's median over as many tries as fit into a few seconds, or five within a minute.
-fn typical<const N: usize>(mut measure: impl FnMut() -> [f64; N]) -> [f64; N] {
-    let (start, mut tries) = (Instant::now(), Vec::new());
-    let patience = |tries: usize| Duration::from_secs(if tries < 5 { 60 } else { 8 });
-    while tries.len() < 51 && start.elapsed() < patience(tries.len()) {
-        tries.push(measure());
-    }
-    std::array::from_fn(|figure| {
-        tries.sort_by(|a, b| a[figure].total_cmp(&b[figure]));
-        tries[tries.len() / 2][figure]
-    })
 }
 
 /// Times faer as it analyses, factorises and solves the matrix of so many `levels` of the plate, on
@@ -163,10 +131,4 @@ fn solver(plate: &Plate, levels: usize) -> impl Fn() -> f64 + use<> {
         std::hint::black_box(matrix.sp_cholesky(faer::Side::Lower).unwrap().solve(&volumes));
         start.elapsed().as_secs_f64()
     }
-}
-
-/// The seconds that a run takes, and its peak memory in MiB.
-fn run(folder: &Path, frames: usize) -> [f64; 2] {
-    let _ = std::fs::remove_dir_all(folder.join("output"));
-    support::measure(folder, &["run", "case.toml", &format!("--set=output.frames={frames}")])
 }

@@ -1,15 +1,23 @@
 //! Measures the `wetout` command from outside. Memory is read from Linux's `/proc`.
 
+// Each benchmark uses only some of this.
+#![allow(dead_code)]
+
+use std::ffi::OsStr;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 /// The seconds that the command takes in `folder`, and its peak memory in MiB.
 pub fn measure(folder: &Path, arguments: &[&str]) -> [f64; 2] {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_wetout"));
-    command.args(arguments).arg("--quiet").current_dir(folder);
+    measure_build(env!("CARGO_BIN_EXE_wetout").as_ref(), folder, arguments)
+}
+
+fn measure_build(build: &OsStr, folder: &Path, arguments: &[&str]) -> [f64; 2] {
+    let mut command = Command::new(build);
+    command.args(arguments).arg("--quiet").current_dir(folder).stderr(Stdio::piped());
     let start = Instant::now();
-    let mut child = command.spawn().unwrap();
+    let child = command.spawn().unwrap();
     let status = format!("/proc/{}/status", child.id());
     let watcher = std::thread::spawn(move || {
         let read = || {
@@ -19,6 +27,50 @@ pub fn measure(folder: &Path, arguments: &[&str]) -> [f64; 2] {
         };
         std::iter::from_fn(read).last().map_or(f64::NAN, |kib| kib / 1024.0)
     });
-    assert!(child.wait().unwrap().success());
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     [start.elapsed().as_secs_f64(), watcher.join().unwrap()]
+}
+
+/// The word that was given after `--`, which picks the rows to run.
+pub fn filter() -> String {
+    std::env::args().skip(1).find(|word| !word.starts_with("--")).unwrap_or_default()
+}
+
+/// Runs `case.toml` in a folder. Returns its seconds, its MiB, its steps and its factorisations.
+pub fn run(folder: &Path, frames: usize) -> [f64; 4] {
+    let frames = format!("--set=output.frames={frames}");
+    let _ = std::fs::remove_dir_all(folder.join("results"));
+    let [seconds, memory] = measure(folder, &["run", "case.toml", "--out=results", &frames]);
+    let summary = std::fs::read(folder.join("results/summary.json")).unwrap();
+    let summary: serde_json::Value = serde_json::from_slice(&summary).unwrap();
+    let count = |name: &str| summary["solver"][name].as_f64().unwrap();
+    [seconds, memory, count("steps"), count("solves")]
+}
+
+/// The seconds that the same run takes the build which `WETOUT_BASELINE` names, or NaN.
+pub fn run_baseline(folder: &Path, frames: usize) -> f64 {
+    let Some(build) = std::env::var_os("WETOUT_BASELINE") else { return f64::NAN };
+    let build = std::fs::canonicalize(build).expect("WETOUT_BASELINE should name a file");
+    let frames = format!("--set=output.frames={frames}");
+    let _ = std::fs::remove_dir_all(folder.join("results"));
+    measure_build(build.as_ref(), folder, &["run", "case.toml", "--out=results", &frames])[0]
+}
+
+/// A ratio to the baseline, as a cell of a table.
+pub fn speed_up(ratio: f64) -> String {
+    if ratio.is_nan() { String::new() } else { format!("{ratio:.1}") }
+}
+
+/// Each figure's median over as many tries as fit into a few seconds, or five within half a minute.
+pub fn typical<const N: usize>(mut measure: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let (start, mut tries) = (Instant::now(), Vec::new());
+    let patience = |tries: usize| Duration::from_secs(if tries < 5 { 30 } else { 5 });
+    while tries.len() < 51 && start.elapsed() < patience(tries.len()) {
+        tries.push(measure());
+    }
+    std::array::from_fn(|figure| {
+        tries.sort_by(|a, b| a[figure].total_cmp(&b[figure]));
+        tries[tries.len() / 2][figure]
+    })
 }

@@ -238,6 +238,26 @@ impl Network {
         Conductance { links, triangles, runners }
     }
 
+    /// The part by which `other` differs from `own`: the root mean square over the tiles that have a
+    /// `wet` corner.
+    pub fn difference(
+        &self,
+        own: &Conductance,
+        other: &Conductance,
+        wet: impl Fn(usize) -> bool,
+    ) -> f64 {
+        let (mut squares, mut count) = (0.0, 0.0_f64);
+        for (nodes, (own, other)) in
+            self.surface.triangles.iter().zip(own.triangles.iter().zip(&other.triangles))
+        {
+            if nodes.iter().any(|&node| wet(node)) {
+                let change = other.iter().sum::<f64>() / own.iter().sum::<f64>() - 1.0;
+                (squares, count) = (squares + change * change, count + 1.0);
+            }
+        }
+        (squares / count.max(1.0)).sqrt()
+    }
+
     /// The conductances at unit viscosity, with a bagged laminate as it lies before resin arrives.
     pub fn dry_conductance(&self) -> Conductance {
         let pressure = vec![self.model.cavity.pressure; self.size()];

@@ -260,12 +260,7 @@ impl Fill {
         }
     }
 
-    fn eliminate(
-        &mut self,
-        rigid: &Rigid,
-        pause: Pause,
-        look: f64,
-    ) -> Result<(Clock, Reached)> {
+    fn eliminate(&mut self, rigid: &Rigid, pause: Pause, look: f64) -> Result<(Clock, Reached)> {
         let (start, priming) = (self.state.time, self.state.priming());
         let targets = self.state.targets();
         let pause_gain = self.state.volume_to(pause.filled_fraction.min(look));
@@ -287,7 +282,8 @@ impl Fill {
             }
         };
         self.state.gates.iter_mut().for_each(|gate| gate.viscosity = rigid.viscosity);
-        let (stop, rates) = elimination.run(&mut self.state, &mut self.splitter, reach, &rigid.tempo);
+        let (stop, rates) =
+            elimination.run(&mut self.state, &mut self.splitter, reach, &rigid.tempo);
         let rates = self.read_in_real_time(rigid, start, rates);
         self.state.prime(&priming, start);
         self.method = match stop {

@@ -175,6 +175,38 @@ fn a_batch_follows_its_law() {
 }
 
 #[test]
+fn a_batch_in_a_rigid_mould_fills_as_fresh_resin_does_by_a_slower_clock() {
+    // Flow time is τ (1 - exp(-t / τ)). The hose, the sensor, the frames and the trapped air must all
+    // keep to it.
+    let tau = 4000.0_f64;
+    let real = |flow_time: f64| -tau * (-flow_time / tau).ln_1p();
+    let race = "[[runner]]\npath = [[0, 0], [1, 0], [1, 0.5], [0, 0.5]]\ndiameter = 2e-3\n\
+        [[vent]]\nname = 'v'\nat = [1, 0.25]\nclose = 'on_resin'";
+    let sensor = sensors(&[[0.2, 0.25]]);
+    let [(fresh, _), (batch, frames)] = [RESIN, &thickening(tau, "batch")]
+        .map(|resin| run(&on(&channel(32), &[resin, PREFORM, INLET, race, &sensor, NO_FRONT])));
+    assert_close(arrival(&batch, 0), real(arrival(&fresh, 0)), 1e-9);
+    assert_close(batch.dry_spots[0].trapped_at, real(fresh.dry_spots[0].trapped_at), 1e-9);
+    assert_close(batch.dry_spots[0].area, fresh.dry_spots[0].area, 1e-6);
+    assert_close(frames[10].time, real(fresh.frames[10].time), 1e-6);
+}
+
+#[test]
+fn a_batch_slows_its_gate_and_stops_where_it_gels() {
+    let (tau, gel) = (1000.0_f64, 1500.0_f64);
+    let resin = format!("{}\ngel_time = {gel}", thickening(tau, "batch"));
+    let flow_time = |time: f64| -tau * (-time / tau).exp_m1();
+    let mut simulation = Simulation::new(&on(&channel(64), &[&resin, PREFORM, INLET])).unwrap();
+    simulation.advance_to(1000.0).unwrap();
+    // The volume is the pores' times √(flow time / 2500 s).
+    let rate = 1.25e-3 * (-1.0_f64).exp() / (2.0 * (2500.0 * flow_time(1000.0)).sqrt());
+    assert_close(simulation.readings().unwrap().gates[0].flow_rate, rate, 0.01);
+    let summary = simulation.finish().unwrap();
+    assert_eq!((summary.status, summary.end_time), (Status::Gelled, gel));
+    assert_close(summary.filled_fraction, (flow_time(gel) / 2500.0).sqrt(), 1e-3);
+}
+
+#[test]
 fn inline_mixing_follows_its_law() {
     let pieces = [&thickening(600.0, "inline"), PREFORM, &inlet("flow_rate = 1e-6"), NO_FRONT];
     let mut simulation = Simulation::new(&on(&channel(64), &pieces)).unwrap();

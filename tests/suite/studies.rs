@@ -314,8 +314,7 @@ fn awkward_names_stay_text() {
     let row = &rows(&desk, "out")[0];
     assert_eq!(row["zone.skin.name"], format!("'{NAME}"));
     assert_close(row[&format!("gates.{NAME}.volume")].parse().unwrap(), 1.25e-3, 1e-9);
-    let settings = ["--set=output.frames=2", "--set=output.compression=none"];
-    desk.wetout(0, &[&["run", "channel.toml", "--out", "run"][..], &settings].concat());
+    desk.wetout(0, &["run", "channel.toml", "--out", "run", "--set", "output.frames=2"]);
     for page in ["out/report.html", "run/report.html"].map(|page| desk.read(page)) {
         assert!(page.contains("&lt;/script&gt; $(x)") && !page.contains("</script> $(x)"));
     }

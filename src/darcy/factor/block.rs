@@ -171,7 +171,12 @@ struct Places {
 
 impl Places {
     /// The `pivots`, and all that they and the blocks `below` reach.
-    fn gather(&mut self, pivots: Vec<u32>, links: &[(usize, u32, f64)], below: &[&Block]) -> Vec<u32> {
+    fn gather(
+        &mut self,
+        pivots: Vec<u32>,
+        links: &[(usize, u32, f64)],
+        below: &[&Block],
+    ) -> Vec<u32> {
         self.rows.clear();
         pivots.iter().for_each(|&row| self.add(row));
         below.iter().flat_map(|block| block.reached()).for_each(|&row| self.add(row));

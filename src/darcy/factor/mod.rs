@@ -234,9 +234,8 @@ impl Factor {
         }
         let groups = (first as u32..).take(matrix.shared).collect();
         let root = &self.tree[self.tree.len() - 1].block;
-        self.top = Block::new(groups, &links, &[root], &|row| {
-            anchor(totals[row as usize - first])
-        })?;
+        self.top =
+            Block::new(groups, &links, &[root], &|row| anchor(totals[row as usize - first]))?;
         Ok(())
     }
 
@@ -321,11 +320,7 @@ impl Matrix {
     }
 
     /// Makes the blocks of a tree that are not current. Its first block is number `first`.
-    fn refresh(
-        &self,
-        tree: &mut [Branch],
-        first: usize,
-    ) -> Result<(), Singular> {
+    fn refresh(&self, tree: &mut [Branch], first: usize) -> Result<(), Singular> {
         let (number, is_large) = (first + tree.len() - 1, tree.len() >= WORTH_THREADS);
         let (left, right, own) = split(tree);
         if own.is_current && own.block.is_whole() {
@@ -336,21 +331,15 @@ impl Matrix {
             return Ok(());
         };
         if is_large && !left[last].is_current && !right[last].is_current {
-            let (a, b) = rayon::join(
-                || self.refresh(left, first),
-                || self.refresh(right, second),
-            );
+            let (a, b) = rayon::join(|| self.refresh(left, first), || self.refresh(right, second));
             a.and(b)?;
         } else {
             self.refresh(left, first)?;
             self.refresh(right, second)?;
         }
         let (left, right) = (&mut left[last], &mut right[last]);
-        *own = self.branch(
-            number,
-            &[&left.block, &right.block],
-            left.is_soaked && right.is_soaked,
-        )?;
+        *own =
+            self.branch(number, &[&left.block, &right.block], left.is_soaked && right.is_soaked)?;
         // Far behind the front nothing changes, as a rule, or else everything does.
         if own.is_soaked {
             left.block.let_go();
@@ -359,12 +348,7 @@ impl Matrix {
         Ok(())
     }
 
-    fn branch(
-        &self,
-        number: usize,
-        below: &[&Block],
-        soaked: bool,
-    ) -> Result<Branch, Singular> {
+    fn branch(&self, number: usize, below: &[&Block], soaked: bool) -> Result<Branch, Singular> {
         let ranks = self.dissection.ranks_in(number);
         let mut pivots = Vec::with_capacity(ranks.len());
         let mut links = Vec::with_capacity(6 * ranks.len());
@@ -376,8 +360,7 @@ impl Matrix {
         let around = |rank: usize| self.dissection.neighbours[rank].iter().map(|n| n[0] as usize);
         let is_soaked =
             soaked && pivots.len() == ranks.len() && ranks.flat_map(around).all(|n| is_free(&n));
-        let block =
-            Block::new(pivots, &links, below, &|row| anchor(self.total(row as usize)))?;
+        let block = Block::new(pivots, &links, below, &|row| anchor(self.total(row as usize)))?;
         Ok(Branch { block, is_current: true, is_soaked })
     }
 }

@@ -6,5 +6,5 @@ mod reopen;
 mod split;
 
 pub(crate) use regions::Air;
-pub(super) use split::Splitter;
 pub(super) use regions::weight_of_last_pressure;
+pub(super) use split::Splitter;

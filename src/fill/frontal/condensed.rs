@@ -78,9 +78,7 @@ impl Condensed {
                 (_, NONE) => Role::Held,
                 (_, slot) => Role::Shared(slot),
             };
-            Factor::condense(network, &conductances, role, |a, b, g| {
-                front.schur.join(a, b, g)
-            })?;
+            Factor::condense(network, &conductances, role, |a, b, g| front.schur.join(a, b, g))?;
         } else {
             for &link in &active {
                 let [a, b] = network.links[link].map(|node| front.slot_of[stand_in(state, node)]);

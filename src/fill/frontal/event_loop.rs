@@ -226,8 +226,7 @@ impl<'a> EventLoop<'a> {
             longest = longest.min(self.settling().ok_or(Stop::Rest)?);
         }
         let is_steady = !self.has_pockets && self.tick.is_infinite();
-        let mut guess =
-            self.elimination.last_dt.min(self.horizon - self.now).min(longest);
+        let mut guess = self.elimination.last_dt.min(self.horizon - self.now).min(longest);
         let mut lumped = self.elimination.front.lumps.flows(self.state, guess);
         for tries in 1..=MOST_TRIES {
             self.elimination.front.rates(&lumped, &mut self.elimination.rates);

@@ -118,7 +118,8 @@ impl LumpedPressures {
                 if dt == 0.0 {
                     return Law::Given(pressure - self.datum);
                 }
-                let weight = weight_of_last_pressure(dt / self.relaxation_time(t, pressure, volume));
+                let weight =
+                    weight_of_last_pressure(dt / self.relaxation_time(t, pressure, volume));
                 let give = volume / (pressure * weight * dt);
                 Law::Linear { inflow: -give * (pressure - self.datum), give }
             }

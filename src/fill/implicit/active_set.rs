@@ -108,7 +108,8 @@ impl Search {
     /// only the changes that a lower pressure would also bring can be trusted.
     fn review(&mut self, balance: &mut Balance, all: &[usize], drift: f64, solves: usize) -> bool {
         let network = balance.network;
-        let overdrawn = all.iter().copied().filter(|&node| self.drains && is_overdrawn(balance, node));
+        let overdrawn =
+            all.iter().copied().filter(|&node| self.drains && is_overdrawn(balance, node));
         let overdrawn: Vec<usize> = overdrawn.collect();
         let mut is_raised = vec![false; all.len()];
         for (near, _) in overdrawn.iter().flat_map(|&node| network.around(node)) {
@@ -117,7 +118,9 @@ impl Search {
         }
         let mut changes = self.retreats_among(balance, all);
         // A change that the last step left undone is due after the first solve, and must not be again.
-        let may_end = drift <= balance.tolerance() && overdrawn.is_empty() && (solves > 1 || changes.is_empty());
+        let may_end = drift <= balance.tolerance()
+            && overdrawn.is_empty()
+            && (solves > 1 || changes.is_empty());
         if may_end && self.end_if_near(balance, all, &changes) {
             return false;
         }
@@ -145,7 +148,7 @@ impl Search {
             balance.phases[other] == Phase::Air && !is_overfull(balance, other)
         };
         let can_hold = |&node: &usize| {
-            balance.swells(node)
+            balance.resin[node] - balance.capacity[node] <= balance.give(node)
                 && balance.start.outlet(node).is_none()
                 && balance.network.around(node).any(|other| is_spare(&other))
         };
@@ -153,11 +156,14 @@ impl Search {
         let misplaced = changes.iter().map(|&(node, _)| (node, self.misplaced(balance, node)));
         let errors = Vec::from_iter(surplus.chain(misplaced));
         let is_slight = |&(node, error): &(usize, f64)| {
-            balance.was_full[node] || error <= NEAR_IN_NODE * balance.capacity[node]
+            // A rigid mould in which nothing drains is filled exactly.
+            let is_masked = self.drains || error <= balance.give(node);
+            balance.was_full[node] || (is_masked && error <= NEAR_IN_NODE * balance.capacity[node])
         };
         let is_near = overfull.iter().all(can_hold)
             && errors.iter().all(is_slight)
-            && errors.iter().map(|error| error.1).sum::<f64>() <= NEAR_ENOUGH * balance.start.allowed_error();
+            && errors.iter().map(|error| error.1).sum::<f64>()
+                <= NEAR_ENOUGH * balance.start.allowed_error();
         if is_near {
             overfull.into_iter().for_each(|node| balance.phases[node] = Phase::Full);
         }
@@ -210,7 +216,12 @@ impl Search {
     /// Fills those of `nodes` that are overfull. Their surplus runs on through the dry nodes beyond,
     /// which guesses the front several layers ahead and so saves a solve for each. `nodes` has all
     /// that have filled or drained, and only those whose resin `is_trusted` start the spill.
-    fn spill(&mut self, balance: &mut Balance, nodes: &[usize], is_trusted: impl Fn(usize) -> bool) -> bool {
+    fn spill(
+        &mut self,
+        balance: &mut Balance,
+        nodes: &[usize],
+        is_trusted: impl Fn(usize) -> bool,
+    ) -> bool {
         let (network, air) = (balance.network, &balance.start.air);
         let mut layer: Vec<usize> =
             nodes.iter().copied().filter(|&n| is_overfull(balance, n) && is_trusted(n)).collect();

@@ -113,7 +113,13 @@ impl Cuts {
 
     /// Moves on to `state`, by a step that had `changes`. Returns the longest that the next should
     /// be, so as to end at an event that is still awaited.
-    pub fn pass(&mut self, state: &State, changes: &[Change], forecast: &Forecast, late: Lateness) -> f64 {
+    pub fn pass(
+        &mut self,
+        state: &State,
+        changes: &[Change],
+        forecast: &Forecast,
+        late: Lateness,
+    ) -> f64 {
         (self.count, self.last) = (0, None);
         self.awaited.retain_mut(|Awaited { change, by, steps }| {
             *steps += 1;

@@ -9,7 +9,12 @@ use crate::fill::clock::Clock;
 use crate::fill::state::{Phase, State};
 
 /// The state that a solved balance leads to, and the events in it that the step should have ended at.
-pub(super) fn conclude(balance: &Balance, factor: &Factor, clock: Clock, splitter: &mut Splitter) -> (State, Vec<Change>) {
+pub(super) fn conclude(
+    balance: &Balance,
+    factor: &Factor,
+    clock: Clock,
+    splitter: &mut Splitter,
+) -> (State, Vec<Change>) {
     let network = balance.network;
     let mut state = balance.start.clone();
     state.time = clock.end;

@@ -93,7 +93,11 @@ impl StepSize {
             if probe.network.is_bagged() || flow == 0.0 { 1.0 } else { ENDLESS } * probe.dt;
         // Pockets that hardly move give a long half layer, in which they may have settled long since.
         let settling = probe.network.model.tolerance.sqrt() * probe.start.time;
-        let longest = if probe.air.pockets.is_empty() { longest } else { longest.min(settling.max(probe.dt)) };
+        let longest = if probe.air.pockets.is_empty() {
+            longest
+        } else {
+            longest.min(settling.max(probe.dt))
+        };
         let forecast = Forecast { inflows: Vec::new(), trend: Trend::new(probe) };
         Self { dt: longest.min(half_layer), fill_time, forecast, ..Self::of(probe) }
     }
@@ -213,7 +217,8 @@ impl StepSize {
         let is_second_order = balance.network.is_bagged() && !varies_in_space(balance);
         // The rates are those of the steps' middles, which are nearer together after a short step.
         let spacing = 2.0 * balance.dt / (balance.dt + self.last);
-        spacing * (total.abs() + stored)
+        spacing
+            * (total.abs() + stored)
             * if is_second_order { SECOND_ORDER_ERROR } else { FIRST_ORDER_ERROR }
     }
 }
@@ -235,7 +240,9 @@ fn pockets_overrun(balance: &Balance, most_change: f64) -> f64 {
         let lag = (2.0 * pocket.weight - 1.0) * change;
         let by_lag = lag / (most_change * air).max(state.allowed_error());
         let by_drift = if front > 0.0 { lost / (MOST_DRIFT * front) } else { 0.0 };
-        by_lag.max(change / (MOST_SQUEEZE * most_change * air).max(SPECK * state.allowed_error())).max(by_drift)
+        by_lag
+            .max(change / (MOST_SQUEEZE * most_change * air).max(SPECK * state.allowed_error()))
+            .max(by_drift)
     });
     overruns.fold(0.0, f64::max)
 }

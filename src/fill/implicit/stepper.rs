@@ -246,7 +246,8 @@ impl<'a> Stepper<'a> {
         state.prime(&self.start.priming(), self.start.time);
         let mut size = size.after(&balance, overruns);
         let is_freed = |node: usize| self.start.air.is_trapped(node) && state.air.is_free(node);
-        size.has_freed_air = self.start.air.pockets().next().is_some() && state.air.front().any(is_freed);
+        size.has_freed_air =
+            self.start.air.pockets().next().is_some() && state.air.front().any(is_freed);
         let known = match balance.flows.extent {
             Extent::OnBand => KnownPressure::OnBand,
             Extent::Everywhere => KnownPressure::Everywhere { share: balance.flows.share },

@@ -12,9 +12,10 @@ use crate::{Error, SolverError};
 fn after_one_step(tables: &str, dt: f64) -> State {
     let (start, mut splitter) = opened(tables);
     let (mobility, mut factor) = (mobility(&start), Factor::new(&start.network));
-    let mut balance = Balance::over(&start, dt, &mobility);
+    let mut balance = Balance::over(&start, dt, &mobility, None);
     assert!(active_set::resolve(&mut balance, &mut factor, true, &[]).unwrap().is_some());
-    let end = end_state::conclude(&balance, &factor, Clock::new(0.0, dt, [1.0, 0.0]), &mut splitter).0;
+    let end =
+        end_state::conclude(&balance, &factor, Clock::new(0.0, dt, [1.0, 0.0]), &mut splitter).0;
     end.assert_invariants();
     end
 }

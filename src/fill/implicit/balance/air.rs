@@ -81,7 +81,8 @@ impl AirPressures {
     /// Starts each pocket from the pressure at which it would take in its `gain` of resin.
     pub fn expect(&mut self, gain: impl Fn(usize) -> f64) {
         for pocket in &self.pockets {
-            let left = (1.0 - gain(pocket.region) / pocket.first_volume).clamp(WILDEST.recip(), WILDEST);
+            let left =
+                (1.0 - gain(pocket.region) / pocket.first_volume).clamp(WILDEST.recip(), WILDEST);
             self.by_region[pocket.region] = pocket.mean_pressure_for(left * pocket.first_volume);
         }
     }

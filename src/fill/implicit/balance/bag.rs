@@ -36,9 +36,9 @@ impl Balance<'_> {
         self.bag.as_ref()?.law.as_ref()
     }
 
-    /// Whether a node's pores give way to its pressure.
-    pub fn swells(&self, node: usize) -> bool {
-        self.linear_law().is_some_and(|law| law.compliance[node] > 0.0)
+    /// The resin that a node's pores would make room for over the whole range of pressure.
+    pub fn give(&self, node: usize) -> f64 {
+        self.linear_law().map_or(0.0, |law| law.compliance[node] * self.scale)
     }
 
     fn lead_at(&self, node: usize) -> f64 {
@@ -64,7 +64,10 @@ impl Balance<'_> {
         let Some(known) = self.bag.as_mut().map(|bag| bag.law.take()) else { return };
         let [mut capacity, mut tangents] =
             self.network.capacity_and_compliance(&self.final_pressure());
-        tangents.iter_mut().enumerate().for_each(|(node, slope)| *slope *= 1.0 + self.lead_at(node));
+        tangents
+            .iter_mut()
+            .enumerate()
+            .for_each(|(node, slope)| *slope *= 1.0 + self.lead_at(node));
         let mut law = known.unwrap_or_else(|| LinearLaw {
             deferred: self.deferred(&tangents),
             lagged: self.pressure.clone(),
@@ -172,23 +175,17 @@ impl Balance<'_> {
     /// Whether the wet tiles conduct as they would with `other`, near enough. Under a flow medium,
     /// the laminate's pressure hardly matters to them.
     fn has_conductances(&self, other: &Conductance) -> bool {
-        let tiles = self.conductance.triangles.iter().zip(&other.triangles);
-        let (mut squares, mut count) = (0.0, 0.0);
-        for (nodes, (own, other)) in self.network.surface.triangles.iter().zip(tiles) {
-            if nodes.iter().any(|&node| self.flows.share[node] > 0.0) {
-                let change = other.iter().sum::<f64>() / own.iter().sum::<f64>() - 1.0;
-                (squares, count) = (squares + change * change, count + 1.0);
-            }
-        }
-        let most = SAME_CONDUCTANCES * self.network.model.tolerance;
-        squares <= count * most * most
+        let is_wet = |node: usize| self.flows.share[node] > 0.0;
+        self.network.difference(&self.conductance, other, is_wet)
+            <= SAME_CONDUCTANCES * self.network.model.tolerance
     }
 
     /// Whether the linear `law` still gives the nodes' capacities, near enough.
     fn has_capacities(&self, law: &LinearLaw) -> bool {
         let by_law = self.network.capacity(&self.final_pressure());
         let pairs = by_law.iter().zip(&law.deferred).zip(&self.capacity);
-        let misfit: f64 = pairs.map(|((pores, deferred), own)| (pores - deferred - own).abs()).sum();
+        let misfit: f64 =
+            pairs.map(|((pores, deferred), own)| (pores - deferred - own).abs()).sum();
         misfit <= SAME_CAPACITIES * self.start.allowed_error()
     }
 }

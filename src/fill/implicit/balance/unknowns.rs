@@ -77,7 +77,12 @@ pub(in crate::fill) struct Balance<'a> {
 
 impl<'a> Balance<'a> {
     /// The balance over the `dt` after `start`. Without a `guess`, it starts from the last pressures.
-    pub fn over(start: &'a State, dt: f64, mobility: &'a Mobility, guess: Option<Vec<f64>>) -> Self {
+    pub fn over(
+        start: &'a State,
+        dt: f64,
+        mobility: &'a Mobility,
+        guess: Option<Vec<f64>>,
+    ) -> Self {
         let air = AirPressures::compressible(start, start.time + 0.5 * dt, dt);
         let pressure = guess.unwrap_or_else(|| start.pressure.clone());
         Self::new(start, dt, [start.time, start.time + dt], air, mobility, pressure)
@@ -87,13 +92,27 @@ impl<'a> Balance<'a> {
     /// time `lag` to even out.
     pub fn now(start: &'a State, lag: f64, mobility: &'a Mobility) -> Self {
         let dt = if start.bag.is_some() { lag.max(LEAST_LAG) } else { f64::INFINITY };
-        Self::new(start, dt, [start.time; 2], AirPressures::held(start), mobility, start.pressure.clone())
+        Self::new(
+            start,
+            dt,
+            [start.time; 2],
+            AirPressures::held(start),
+            mobility,
+            start.pressure.clone(),
+        )
     }
 
     /// The balance that the pockets are heading for, if the front and the ports stay as they are.
     pub fn heading(start: &'a State, mobility: &'a Mobility) -> Self {
         let air = AirPressures::compressible(start, start.time, f64::INFINITY);
-        Self::new(start, FOR_EVER * start.time, [start.time; 2], air, mobility, start.pressure.clone())
+        Self::new(
+            start,
+            FOR_EVER * start.time,
+            [start.time; 2],
+            air,
+            mobility,
+            start.pressure.clone(),
+        )
     }
 
     /// The resin and the gates are taken as they are between the two `times`.

@@ -344,3 +344,40 @@ fn an_absurd_allowance_or_nothing_but_scrap_is_bad_input() {
     let printed = desk.wetout(2, &["run", "channel.toml", "--set", "zone.skin.scrap=true"]);
     assert_says(&printed.err, &["channel.toml", "scrap"]);
 }
+
+#[test]
+fn the_default_tolerance_holds_the_real_jobs_to_one_per_cent() {
+    for job in ["benches/hull.toml", "cases/hat.toml"] {
+        let [usual, tight] = [1e-3, 1e-4].map(|tolerance| {
+            let mut case = wetout::Case::open(job).unwrap();
+            case.set("output.frames", 0).unwrap();
+            case.set("solver.tolerance", tolerance).unwrap();
+            run(&case.model().unwrap()).0
+        });
+        let figures = |summary: &wetout::Summary| {
+            let sensors = summary.sensors.values().map(|sensor| sensor.arrival_time);
+            let vents = summary.vents.values().map(|vent| vent.arrival_time);
+            let zones = summary.zones.values().map(|zone| zone.wet_at);
+            let times = sensors.chain(vents).chain(zones).flatten();
+            Vec::from_iter(times.chain([summary.end_time, summary.injected_volume]))
+        };
+        assert_eq!((usual.status, figures(&usual).len()), (tight.status, figures(&tight).len()));
+        figures(&usual)
+            .into_iter()
+            .zip(figures(&tight))
+            .for_each(|(a, b)| assert_close(a, b, 0.01));
+    }
+}
+
+#[test]
+fn a_run_ends_when_a_pocket_in_a_through_flow_has_been_at_its_smallest() {
+    // The pocket in the tight patch would drift for ever, while resin bleeds past it.
+    let patch = "[[zone]]\nbox = [[0.4, 0.15], [0.6, 0.35]]\n\
+        permeability = 2e-12\nporosity = 0.5\nthickness = 5e-3";
+    for columns in [64, 100, 136] {
+        let (summary, _) =
+            run(&on(&channel(columns), &[RESIN, PREFORM, patch, INLET, OUTLET, BARE]));
+        assert_eq!(summary.status, Status::DrySpots);
+        assert_close(summary.end_time, summary.vents["outlet"].arrival_time.unwrap(), 0.1);
+    }
+}

@@ -176,8 +176,7 @@ fn a_batch_follows_its_law() {
 
 #[test]
 fn a_batch_in_a_rigid_mould_fills_as_fresh_resin_does_by_a_slower_clock() {
-    // Flow time is τ (1 - exp(-t / τ)). The hose, the sensor, the frames and the trapped air must all
-    // keep to it.
+    // Flow time is τ (1 - exp(-t / τ)). The sensor, the frames and the trapped air all keep to it.
     let tau = 4000.0_f64;
     let real = |flow_time: f64| -tau * (-flow_time / tau).ln_1p();
     let race = "[[runner]]\npath = [[0, 0], [1, 0], [1, 0.5], [0, 0.5]]\ndiameter = 2e-3\n\

@@ -26,7 +26,7 @@ const NEAR_ENOUGH: f64 = 0.5;
 const NEAR_IN_NODE: f64 = 0.2;
 
 /// A node, with the phase and the region that it is to take.
-type Change = (usize, (Phase, u32));
+type PhaseChange = (usize, (Phase, u32));
 
 /// Solves until the phases fit the pressures, and returns how many solves that took. `None` if
 /// they don't settle. With `keep_air`, the last free air of a piece of the mesh must not go.
@@ -40,14 +40,7 @@ pub(super) fn resolve(
     let (drains, all) = (balance.start.may_drain(), Vec::from_iter(0..balance.network.size()));
     let band = Band::new(balance);
     let mut search = Search { retreats: vec![0; all.len()], drains, keep_air, band };
-    forecast.iter().for_each(|&(node, inflow)| balance.resin[node] += inflow * balance.dt);
-    if !balance.air.pockets.is_empty() {
-        let (start, mut gains) = (balance.start, vec![0.0; balance.air.by_region.len()]);
-        for &(node, inflow) in forecast {
-            start.air.region_of(node).into_iter().for_each(|r| gains[r] += inflow * balance.dt);
-        }
-        balance.air.expect(|region| gains[region]);
-    }
+    expect(balance, forecast);
     search.spill(balance, &all, |_| true);
     let solves = match balance.is_linear() {
         true => search.on_band(balance, factor)?,
@@ -58,6 +51,18 @@ pub(super) fn resolve(
         balance.look_at_end(factor, &search.band.nodes);
     }
     Ok(solves.filter(|_| !all.iter().any(|&node| is_overfull(balance, node))))
+}
+
+/// Starts the front, and the pockets, from what the `forecast` flows would leave in them.
+fn expect(balance: &mut Balance, forecast: &[(usize, f64)]) {
+    let mut gains = vec![0.0; balance.air.by_region.len()];
+    for &(node, inflow) in forecast {
+        balance.resin[node] += inflow * balance.dt;
+        if let Some(region) = balance.start.air.region_of(node) {
+            gains[region] += inflow * balance.dt;
+        }
+    }
+    balance.air.expect(|region| gains[region]);
 }
 
 fn is_overfull(balance: &Balance, node: usize) -> bool {
@@ -141,7 +146,7 @@ impl Search {
 
     /// Whether the `changes` that are still due, and the nodes that are overfull, matter so little that
     /// they can be left. An overfull node is then taken as full, and swells to hold its surplus.
-    fn end_if_near(&self, balance: &mut Balance, all: &[usize], changes: &[Change]) -> bool {
+    fn end_if_near(&self, balance: &mut Balance, all: &[usize], changes: &[PhaseChange]) -> bool {
         let overfull = Vec::from_iter(all.iter().copied().filter(|&n| is_overfull(balance, n)));
         // Air that is cut off or used up would change the problem, unless more lies beside the node.
         let is_spare = |&(other, _): &(usize, usize)| {
@@ -291,12 +296,12 @@ impl Search {
     }
 
     /// The changes that would take back what the last solve shows to be wrong, and let nodes drain.
-    fn retreats_among(&self, balance: &Balance, nodes: &[usize]) -> Vec<Change> {
+    fn retreats_among(&self, balance: &Balance, nodes: &[usize]) -> Vec<PhaseChange> {
         let nodes = nodes.iter().copied().filter(|&node| self.retreats[node] < MOST_RETREATS);
         nodes.filter_map(|node| Some((node, self.better_phase(balance, node)?))).collect()
     }
 
-    fn retreat(&mut self, balance: &mut Balance, changes: &[Change]) {
+    fn retreat(&mut self, balance: &mut Balance, changes: &[PhaseChange]) {
         for &(node, (phase, region)) in changes {
             self.retreats[node] += 1;
             (balance.phases[node], balance.regions[node]) = (phase, region);

@@ -4,9 +4,10 @@
 //!
 //! 1. [`step_size`] proposes its length, from the last step's error.
 //! 2. [`active_set`] finds which nodes are full at its end, solving the [`balance`] for each guess.
+//!    The first guess is the last step's [`forecast`].
 //! 3. [`step_size`] estimates its error. A step that is too long is taken again, shorter.
 //! 4. [`event_times`] puts the events within it in order, from the [`link_flows`].
-//! 5. [`end_state`] makes the new state. If an event changed the problem, the step is cut there.
+//! 5. [`end_state`] makes the new state. If an event changed the problem, [`cuts`] ends the step there.
 
 mod active_set;
 mod balance;

@@ -58,7 +58,7 @@ class Readings:
     sensors: Named[float]
     """The pressure at each sensor."""
     sensor_temperatures: Named[float]
-    """The temperature at each, at mid-thickness. It is empty without heat transfer."""
+    """The temperature at each, on its `side` or at mid-thickness. It is empty without heat."""
     max_temperature: float | None
     cure: Range | None
 

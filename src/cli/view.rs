@@ -67,7 +67,12 @@ fn open_page(folder: &Path) -> Outcome {
     let browsers = std::env::var_os("BROWSER").map(Command::new).into_iter().chain([usual]);
     let argument = absolute(&page);
     for mut browser in browsers {
-        if browser.arg(&argument).status().is_ok_and(|status| status.success()) {
+        if browser
+            .arg(&argument)
+            .stderr(std::process::Stdio::null())
+            .status()
+            .is_ok_and(|status| status.success())
+        {
             return say(format_args!("Opened {}", page.display()));
         }
     }

@@ -98,7 +98,7 @@ impl Network {
     pub fn sensor_nodes(&self, sensor: usize) -> [(usize, f64); 3] {
         let (sensor, tiles) = (&self.model.sensors[sensor], self.tiles());
         let column = tiles.of(sensor.spot.triangle);
-        let tile = if sensor.side == Side::Top { column.end - 1 } else { column.start };
+        let tile = if sensor.side == Some(Side::Top) { column.end - 1 } else { column.start };
         let nodes = tiles.nodes_on_mesh(tile);
         [0, 1, 2].map(|k| (nodes[k], sensor.spot.weights[k]))
     }

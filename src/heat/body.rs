@@ -166,6 +166,24 @@ impl Body {
         Schedule { knots }.at(0.5 * below)
     }
 
+    /// The temperatures of a column's bottom and top faces at `time`, from those of its slices. Each
+    /// lies between that of its slice and the mould's.
+    pub fn in_faces(
+        &self,
+        temperature: &[f64],
+        pores: &[f64],
+        vertex: usize,
+        time: f64,
+    ) -> [f64; 2] {
+        let (halves, column) = (self.slice(vertex, pores, &mut Vec::new()), self.column(vertex));
+        let outermost = [temperature[column.start], temperature[column.end - 1]];
+        let moulds = self.faces(vertex, halves, time);
+        [0, 1].map(|face| {
+            let ([conductance, mould], own) = (moulds[face], outermost[face]);
+            own + (mould - own) * conductance * halves[face] / self.areas[vertex]
+        })
+    }
+
     /// The temperature that a node's fibre starts at.
     pub fn preform_temperature(&self, node: usize) -> f64 {
         match self.zones[self.network.vertex_of(node)] {

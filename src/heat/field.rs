@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::body::Body;
 use super::ledger::Ledger;
 use crate::case::model::Heating;
+use crate::case::model::Side;
 use crate::fill::State;
 
 /// The part can be demoulded at this cure, unless the case states another.
@@ -155,9 +156,11 @@ impl Heat {
         self.temperature.iter().copied().fold(0.0, f64::max)
     }
 
-    /// The temperature half-way through a column.
-    pub fn middle_temperature(&self, vertex: usize) -> f64 {
-        self.body.at_middle(&self.temperature, vertex)
+    /// The temperature at a vertex: in the face on a `side`, or else half-way through.
+    pub fn temperature_at(&self, state: &State, vertex: usize, side: Option<Side>) -> f64 {
+        let Some(side) = side else { return self.body.at_middle(&self.temperature, vertex) };
+        self.body.in_faces(&self.temperature, &state.capacity, vertex, self.time)
+            [usize::from(side == Side::Top)]
     }
 
     pub(super) fn cure_range_at(

@@ -21,7 +21,8 @@ pub struct Readings {
     pub vents: Vec<Port>,
     /// The pressure at each sensor.
     pub sensors: Vec<f64>,
-    /// The temperature at each sensor, at mid-thickness. It is empty without heat transfer.
+    /// The temperature at each sensor: at mid-thickness, or in the face that is its `side`. It is empty
+    /// without heat transfer.
     pub sensor_temperatures: Vec<f64>,
     /// The highest temperature in the mould, with heat transfer.
     pub max_temperature: Option<f64>,
@@ -50,7 +51,7 @@ impl Readings {
                 let corners = model.mesh.surface.triangles[sensor.spot.triangle].into_iter();
                 corners
                     .zip(sensor.spot.weights)
-                    .map(|(v, weight)| weight * heat.middle_temperature(v))
+                    .map(|(v, weight)| weight * heat.temperature_at(state, v, sensor.side))
                     .sum()
             })
         });

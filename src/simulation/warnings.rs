@@ -82,15 +82,21 @@ impl Extremes {
                 figure(self.suction.0 / 100.0)
             ));
         }
+        let held = |volume: f64| match model.resin.density {
+            Some(density) => {
+                format!("{} L ({} kg)", figure(1e3 * volume), figure(density * volume))
+            }
+            None => format!("{} L", figure(1e3 * volume)),
+        };
         for (gate, given) in state.gates.iter().zip(&model.gates) {
             let returned = gate.peak_volume() - gate.reading.volume;
             if returned > TELLING_BACKFLOW * state.resin_volume() {
                 warnings.push(format!(
-                    "{} L flowed back into the pot of gate \"{}\", so that must hold at least {} L: \
+                    "{} L flowed back into the pot of gate \"{}\", so that must hold at least {}: \
                      clamp the gate sooner if you do not mean it to drain the mould",
                     figure(1e3 * returned),
                     given.name,
-                    figure(1e3 * gate.peak_volume())
+                    held(gate.peak_volume())
                 ));
             }
             let had_chance = matches!(given.switching.open, Trigger::After { milestone, .. }

@@ -158,6 +158,26 @@ fn a_run_goes_on_to_its_stated_cure_and_foresees_its_gel() {
 }
 
 #[test]
+fn a_sensor_reads_the_temperature_on_its_side() {
+    // Heated from below by a ramp r, a slab lags at the height z by r C z (2h - z) / 2k.
+    let sensor =
+        |name: &str, side: &str| format!("[[sensor]]\nname = '{name}'\nat = [0.5, 0.25]\n{side}\n");
+    let sensors = sensor("a", "side = 'bottom'") + &sensor("b", "") + &sensor("c", "side = 'top'");
+    let (mould, heat) =
+        (mould_at("[[0, 300], [4000, 400]]"), format!("{HEAT}\ntransfer_coefficient = [1e9, 0]"));
+    let (zone, late) = ("through_permeability = 1e-12", "open = 5000\n[stop]\ntime = 3000");
+    let pieces =
+        [&mould, &heat, WARM_RESIN, "viscosity = 0.1", PREFORM, zone, &sensors, INLET, late];
+    let mut simulation = wetout::Simulation::new(&on(&channel(8), &pieces)).unwrap();
+    simulation.finish().unwrap();
+    let read = simulation.readings().unwrap().sensor_temperatures;
+    let whole_lag = 0.025 * (0.5 * 2550.0 * 800.0) * 25e-6 / 0.6;
+    assert_close(read[0], 375.0, 1e-6);
+    assert_close(375.0 - read[1], 0.75 * whole_lag, 0.03);
+    assert_close(375.0 - read[2], whole_lag, 0.03);
+}
+
+#[test]
 fn a_dry_preform_follows_its_mould_through_a_coefficient_and_a_schedule() {
     // It is thin enough to be at one temperature, and lags a ramp by its time constant.
     let (capacity, ramp) = (0.5 * 2550.0 * 800.0 * 5e-3, "[[0, 300], [4000, 400]]");

@@ -32,7 +32,7 @@ pub(super) fn sensor(entry: &SensorEntry, name: String, part: &Part) -> Checked<
         }
     };
     let spot = part.spot(at).map_err(within("at"))?;
-    Ok(Sensor { name, spot, side: entry.side.unwrap_or(Side::Bottom) })
+    Ok(Sensor { name, spot, side: entry.side })
 }
 
 /// Builds gates and vents, and sees that no node has two.

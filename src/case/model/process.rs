@@ -172,5 +172,6 @@ pub(crate) struct Runner {
 pub(crate) struct Sensor {
     pub name: String,
     pub spot: Spot,
-    pub side: Side,
+    /// Without one, it reads the resin in the bottom face, and the temperature at mid-thickness.
+    pub side: Option<Side>,
 }

@@ -292,7 +292,7 @@ impl Search {
     fn time_full(&self, balance: &Balance, node: usize) -> f64 {
         let (first, last) = (balance.start.resin[node], balance.resin[node]);
         let part = (last - balance.capacity[node]) / (last - first);
-        if self.retreats[node] > 0 { BRIEFLY } else { part.max(BRIEFLY).min(1.0) }
+        if self.retreats[node] > 0 { BRIEFLY } else { part.clamp(BRIEFLY, 1.0) }
     }
 
     /// The changes that would take back what the last solve shows to be wrong, and let nodes drain.

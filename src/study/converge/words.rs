@@ -5,7 +5,7 @@ use std::fmt;
 use super::error::Series;
 use super::figures::{Convergence, Headline, Rerun};
 use crate::case::model::Drive;
-use crate::output::phrases::{area, figure, span, table, volume};
+use crate::output::phrases::{area, celsius, figure, span, table, volume};
 use crate::{Model, Summary};
 
 /// The greatest error that is trusted in the fill time or the resin, as a part of it. Permeability
@@ -34,10 +34,17 @@ impl Headline {
         match self {
             Self::FillTime => format!("{} s", figure(value)),
             Self::GelMargin | Self::DemouldTime => span(value),
-            Self::PeakTemperature => format!("{} K", figure(value)),
+            Self::PeakTemperature => celsius(value),
             Self::InjectedVolume | Self::VentedVolume => volume(value),
             Self::FilledFraction => format!("{}%", figure(100.0 * value)),
             Self::DryArea => area(value),
+        }
+    }
+
+    fn say_error(self, error: f64) -> String {
+        match self {
+            Self::PeakTemperature => format!("{} K", figure(error)),
+            _ => self.say(error),
         }
     }
 }
@@ -155,7 +162,7 @@ impl fmt::Display for Convergence {
             if self.runs.iter().filter_map(value).any(is_telling) {
                 let cell = |run: &Rerun| value(run).map_or("-".into(), |value| headline.say(value));
                 let error = Series::new(&self.runs, headline).map(|series| series.error());
-                let error = error.map(|error| format!("± {}", headline.say(rough(error))));
+                let error = error.map(|error| format!("± {}", headline.say_error(rough(error))));
                 rows.push(row(headline.label(), &cell, error.unwrap_or("not known".into())));
             }
         }

@@ -81,8 +81,8 @@ fn main() {
         ("layers", 142, format!("{LAYERED}{EDGE_GATE}"), &[0, 25]),
         ("herringbone", 272, herringbone(), &[0]),
         ("herringbone, vented", 272, herringbone() + VENT, &[0]),
-        ("large, edge gate", 1000, edge, &[0, 25, 200]),
-        ("large, herringbone", 1000, herringbone(), &[0]),
+        ("large", 1000, edge, &[0, 25, 200]),
+        ("large, feed lines", 1000, herringbone(), &[0]),
     ];
     println!(
         "| case | triangles | frames | seconds | solves | steps | factorisations | MiB | times faster |"

@@ -13,6 +13,9 @@ use support::{run, run_baseline, speed_up, typical};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
+/// On more triangles, the first release takes too many minutes to wait for.
+const MOST_FOR_BASELINE: usize = 50_000;
+
 struct Job {
     name: &'static str,
     /// The example mesh.
@@ -75,7 +78,11 @@ fn time(job: &Job, folder: &Path, mesh: &Path) {
     let triangles = wetout::Mesh::read(mesh).unwrap().triangle_count();
     let [seconds, memory, steps, factorisations, ratio] = typical(|| {
         let [seconds, memory, steps, factorisations] = run(folder, 0);
-        let baseline = if job.has_baseline { run_baseline(folder, 0) } else { f64::NAN };
+        let baseline = if job.has_baseline && triangles <= MOST_FOR_BASELINE {
+            run_baseline(folder, 0)
+        } else {
+            f64::NAN
+        };
         [seconds, memory, steps, factorisations, baseline / seconds]
     });
     let (name, ratio) = (job.name, speed_up(ratio));

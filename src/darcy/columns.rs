@@ -59,11 +59,7 @@ fn owners(starts: &[usize]) -> Vec<u32> {
 impl Columns {
     pub fn new(layering: Arc<Layering>, base: Arc<Surface>) -> Self {
         let (levels, tops) = (layering.levels(), &layering.tops);
-        let is_resolved = |vertex: usize| {
-            let mut skin =
-                base.node_triangles[vertex].iter().filter(|&&t| tops.foot(t, vertex).is_none());
-            skin.all(|&triangle| !layering.stack(triangle).cells.is_empty())
-        };
+        let is_resolved = |vertex: usize| layering.is_resolved(&base, vertex);
         let resolved: Vec<bool> = (0..base.nodes.len()).map(is_resolved).collect();
         let count = |is_resolved: bool| if is_resolved { levels } else { 1 };
         let first_nodes = starts(resolved.iter().copied().map(count));

@@ -35,6 +35,13 @@ pub(crate) struct Layering {
 }
 
 impl Layering {
+    /// Whether a vertex has a node in each level. It has if all the skin around it resists.
+    pub fn is_resolved(&self, surface: &Surface, vertex: usize) -> bool {
+        let around = surface.node_triangles[vertex].iter();
+        let mut skin = around.filter(|&&triangle| self.tops.foot(triangle, vertex).is_none());
+        skin.all(|&triangle| !self.stack(triangle).cells.is_empty())
+    }
+
     pub fn levels(&self) -> usize {
         self.stacks[0].shares.len()
     }

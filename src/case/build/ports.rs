@@ -173,7 +173,7 @@ impl<'a> Ports<'a> {
     /// The faces of a node that a port on this `side` takes. Where any material at the node does not
     /// resist, its two faces are one.
     fn faces(&self, node: usize, side: Option<Side>) -> Vec<(usize, Side)> {
-        let resists = |layering: &Layering| layering.is_resolved(&self.part.surface, node);
+        let resists = |layering: &Layering| layering.is_resolved(self.part.surface, node);
         match side.filter(|_| self.layering.is_some_and(resists)) {
             Some(side) => vec![(node, side)],
             None => vec![(node, Side::Bottom), (node, Side::Top)],

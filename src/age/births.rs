@@ -6,9 +6,10 @@ use rayon::prelude::*;
 
 use super::flow::Flow;
 use super::mixer::{self, Mixer};
+use super::place::Place;
 use super::rheology::{Aged, NodeAge};
 use super::tracer::{Stamp, Tracer};
-use super::walk::{Place, Walk};
+use super::walk::Walk;
 use crate::case::model::MixedAt;
 use crate::fill::{Rheology, State};
 
@@ -72,12 +73,16 @@ impl Births {
         }
 
         let earlier: Vec<_> = tracers.iter().map(|tracer| tracer.earlier(flow)).collect();
+        let confluences: Vec<_> = tracers.iter().map(|tracer| tracer.confluences(flow)).collect();
         let find = |&node: &usize| {
             let is_followed = state.air.is_full(node) || flow.enters(node);
-            let fate = is_followed.then(|| Walk::back(flow).from(Place::Node(node)));
-            [0, 1].map(|k| {
-                tracers.get(k).map_or(0.0, |t| t.found(flow, &earlier[k], node, fate, stamps[k]))
-            })
+            let mut walk = Walk::back(flow);
+            let fate = is_followed.then(|| walk.from(Place::Node(node)));
+            let time = |k: usize| {
+                let found = tracers.get(k)?.found(flow, &earlier[k], node, fate, stamps[k]);
+                Some(confluences[k].mixed(found, &walk.junctions))
+            };
+            [time(0).unwrap_or_default(), time(1).unwrap_or_default()]
         };
         let nodes = &flow.routes.nodes;
         let found: Vec<[f64; 2]> = nodes.par_iter().with_min_len(1024).map(find).collect();

@@ -4,7 +4,7 @@
 use glam::{DMat3, DVec3};
 use rayon::prelude::*;
 
-use super::walk::{Place, weights};
+use super::place::Place;
 use crate::darcy::Network;
 
 /// Holds the slope to zero in a direction that no edge takes, such as a sheet's normal.
@@ -46,7 +46,7 @@ impl<'a> Field<'a> {
 
     /// The value at a place, which never lies outside those of the nodes around it.
     pub fn at(&self, place: Place) -> f64 {
-        let (points, corners) = (&self.network.surface.nodes, weights(self.network, place));
+        let (points, corners) = (&self.network.surface.nodes, place.weights(self.network));
         let point: DVec3 = corners.iter().map(|&(node, weight)| weight * points[node]).sum();
         let (mut value, mut least, mut most) = (0.0, f64::INFINITY, f64::NEG_INFINITY);
         for (node, weight) in corners {

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::routes::Routes;
-use crate::darcy::Network;
+use crate::darcy::{LinkKind, Network};
 use crate::fill::{MeanPressure, Step};
 
 /// The least saturation: it keeps speeds finite at the tip of the front.
@@ -159,6 +159,21 @@ impl<'a> Flow<'a> {
     /// The mean flow in a link. Where its conductance is negative, that is up the potential.
     pub(super) fn in_link(&self, link: usize, from: usize, to: usize) -> f64 {
         self.step.conductance.links[link] * self.drop(from, to)
+    }
+
+    /// The mean rate at which a node gains resin.
+    pub(super) fn stored(&self, node: usize) -> f64 {
+        (self.step.state.resin[node] - self.step.before[node]) / self.step.clock.duration()
+    }
+
+    /// How long the resin takes to go along a link. In a runner off the mesh's edges, that is no time.
+    pub(super) fn transit(&self, link: usize) -> f64 {
+        match self.network.link_kind(link) {
+            LinkKind::Edge(edge) => {
+                self.step.clock.duration() / self.turnover(edge).max(f64::EPSILON)
+            }
+            _ => 0.0,
+        }
     }
 
     /// How many times the flow along an edge renews the pores that the edge stands for, in the step.

@@ -6,10 +6,12 @@
 //! In a part that is resolved through its thickness, ages are carried [`upwind`] instead.
 
 mod births;
+mod confluence;
 mod field;
 mod flow;
 mod mixer;
 mod particles;
+mod place;
 mod rheology;
 mod routes;
 mod tracer;

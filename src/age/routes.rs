@@ -1,11 +1,16 @@
 //! What makes walks quick: the sides that leave nothing to decide, and an order that suits the cache.
 
 use glam::DVec3;
+use rustc_hash::FxHashSet;
 
 use crate::darcy::Network;
 
 /// The ratio of two triangles' transmissibilities from which their border counts as a jump.
 const JUMP: f64 = 3.0;
+
+/// The flow fans out from a gate for as long as each ring of nodes is this many times the last. About
+/// a point, that holds for three rings, and beyond them the triangles' velocities are true enough.
+const FANNING: f64 = 1.4;
 
 /// The triangle beyond a side, and which of its corners the side's two ends are.
 #[derive(Debug, Clone, Copy)]
@@ -19,8 +24,10 @@ pub(crate) struct Routes {
     /// The door in each side of each triangle. A wall, a junction or a jump has none, and none leads
     /// to a triangle at a port.
     pub(super) doors: Vec<[Option<Door>; 3]>,
-    /// Whether each node lies on a jump in permeability.
+    /// Whether each node lies on a jump in permeability, as a runner is.
     pub(super) at_jump: Vec<bool>,
+    /// Whether each node lies where the flow fans out from a gate.
+    pub(super) by_gate: Vec<bool>,
     /// The nodes, with neighbours close together.
     pub(super) nodes: Vec<usize>,
 }
@@ -47,7 +54,12 @@ impl Routes {
             (!is_jump && !leads_to_port).then_some(door)
         };
         let doors = (0..surface.triangles.len()).map(|t| [0, 1, 2].map(|side| door(t, side)));
-        Self { doors: doors.collect(), at_jump, nodes: z_order(&surface.nodes) }
+        Self {
+            doors: doors.collect(),
+            at_jump,
+            by_gate: by_gates(network),
+            nodes: z_order(&surface.nodes),
+        }
     }
 }
 
@@ -67,7 +79,31 @@ fn jumps(network: &Network) -> Vec<bool> {
         let votes = network.beside(node);
         votes.map(|(other, _)| if is_on_jump(other) { 1 } else { -1 }).sum::<i32>() > 0
     };
-    (0..ranges.len()).map(|node| is_on_jump(node) || is_between(node)).collect()
+    let mut at_jump = Vec::from_iter((0..ranges.len()).map(|n| is_on_jump(n) || is_between(n)));
+    // A runner counts if it carries as much as a strip of the laminate that is one edge wide.
+    for runner in &network.runners {
+        for node in network.links[runner.link] {
+            at_jump[node] |= runner.weight >= 0.5 * ranges[node][0];
+        }
+    }
+    at_jump
+}
+
+/// The rings of nodes, from each gate's own outward, from which the flow is still [`FANNING`] out.
+fn by_gates(network: &Network) -> Vec<bool> {
+    let mut by_gate = vec![false; network.size()];
+    for gate in 0..network.model.gates.len() {
+        let mut ring = Vec::from_iter(network.inlets(gate));
+        let mut seen = FxHashSet::from_iter(ring.iter().copied());
+        let mut inner = Vec::new();
+        while !ring.is_empty() && ring.len() as f64 >= FANNING * inner.len() as f64 {
+            inner.iter().for_each(|&node| by_gate[node] = true);
+            let around = ring.iter().flat_map(|&node| network.beside(node));
+            let next = around.map(|(other, _)| other).filter(|&other| seen.insert(other)).collect();
+            inner = std::mem::replace(&mut ring, next);
+        }
+    }
+    by_gate
 }
 
 /// The points' indices along a Z curve.

@@ -1,10 +1,11 @@
 //! A time that the resin carries with it, such as when it was mixed, as a field on the nodes.
 
+use super::confluence::Confluences;
 use super::field::Field;
 use super::flow::{Flow, Passage};
 use super::rheology::NodeAge;
 use super::upwind;
-use super::walk::{Fate, weights};
+use super::walk::Fate;
 use crate::darcy::Network;
 use crate::fill::State;
 
@@ -56,6 +57,14 @@ impl Tracer {
         Field::new(flow.network, &self.continued, |node| flow.step.before[node] > 0.0)
     }
 
+    /// The resin that joins runners and feed lines, with the times that the last step foretells.
+    pub fn confluences(&self, flow: &Flow) -> Confluences {
+        Confluences::new(flow, |node, seconds| {
+            let earliest = self.leading[node].min(self.times[node]);
+            (self.times[node] + self.renewal[node] * seconds).max(earliest)
+        })
+    }
+
     /// The time at a node at the end of the step. `fate` is that of a particle that was followed back
     /// from it, unless it is not full.
     pub fn found(
@@ -74,7 +83,7 @@ impl Tracer {
             Some(Fate::Stays(place)) => {
                 // Ahead of the front, `continued` is earlier than any resin.
                 let around =
-                    weights(flow.network, place).map(|(other, _)| other).into_iter().chain([node]);
+                    place.weights(flow.network).map(|(other, _)| other).into_iter().chain([node]);
                 let least = around
                     .map(|n| self.leading[n].min(self.times[n]))
                     .fold(f64::INFINITY, f64::min);

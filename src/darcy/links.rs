@@ -26,7 +26,7 @@ pub(crate) struct RunnerLink {
     pub link: usize,
     pub volume: f64,
     /// The conductance at unit viscosity.
-    pub(super) weight: f64,
+    pub weight: f64,
 }
 
 /// A link from a control volume to a round gate, which gives the gate its true size.

@@ -89,3 +89,50 @@ fn bleeding_flushes_the_old_resin_and_its_particles_out() {
     assert_close(last.particles.len() as f64, 4000.0, 0.03);
     assert!(last.particles.iter().all(|particle| particle.age < 1300.0));
 }
+
+/// Holds the particles in each of some equal shares of the pores to that share, within a `part` of it.
+#[track_caller]
+fn assert_even(frame: &Frame, shares: usize, share_of: impl Fn([f64; 3]) -> usize, part: f64) {
+    let mut counts = vec![0.0; shares];
+    frame.particles.iter().for_each(|p| counts[share_of(p.position).min(shares - 1)] += 1.0);
+    println!("{counts:?}");
+    for count in counts {
+        assert_close(count, frame.particles.len() as f64 / shares as f64, part);
+    }
+}
+
+#[test]
+fn particles_leave_a_small_gate_alike_to_all_four_sides() {
+    let at = [0.51, 0.507];
+    for diameter in ["", "diameter = 0.006", "diameter = 0.03"] {
+        let gate = format!("[[gate]]\nat = {at:?}\nflow_rate = 1e-6\n{diameter}");
+        let rest = "[stop]\ntime = 1200\n[output]\nparticles = 20000";
+        let model = on_rectangle(1.0, 0.023, &[RESIN, PREFORM, &gate, rest, NO_FRONT]);
+        let last = run(&model).1.pop().unwrap();
+        let quarter =
+            |[x, y, _]: [f64; 3]| (4.5 + (y - at[1]).atan2(x - at[0]) * 2.0 / PI) as usize % 4;
+        assert_even(&last, 4, quarter, 0.1);
+    }
+}
+
+#[test]
+fn resin_that_crosses_a_runner_is_carried_along_it() {
+    // Nearly all that comes from the bottom edge meets the runner, which alone feeds the far end.
+    let gate = "[[gate]]\nbox = [[0, -1], [0.2, 0]]\nflow_rate = 1e-6";
+    let runner = "[[runner]]\npath = [[0, 0.125], [1, 0.125]]\ndiameter = '3 mm'";
+    let plate = Plate::new([1.0, 0.5], [96, 48]);
+    let (summary, mut frames) = run(&on(&plate, &[RESIN, PREFORM, gate, runner, NO_FRONT]));
+    assert_close(summary.age.unwrap().mean, 0.5 * summary.end_time, 0.02);
+    assert_even(&frames.pop().unwrap(), 5, |[x, _, _]| (5.0 * x) as usize, 0.1);
+}
+
+#[test]
+fn the_hat_section_has_a_mean_age_of_half_the_time() {
+    let mut case = wetout::Case::open("cases/hat.toml").unwrap();
+    // Until then its pump keeps its rate, and no vent bleeds.
+    for (key, value) in [("stop.time", "30 s"), ("gate.inlet.max_pressure", "200 bar")] {
+        case.set(key, value).unwrap();
+    }
+    case.set("front.method", "none").unwrap();
+    assert_close(run(&case.model().unwrap()).0.age.unwrap().mean, 15.0, 0.03);
+}

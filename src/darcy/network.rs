@@ -268,7 +268,7 @@ impl Network {
     ///
     /// `share` is the part of the step for which each node is full. A link conducts while either
     /// end is; for the rest of the time both are at the air's pressure, so only gravity needs it.
-    #[inline]
+    #[inline(always)]
     pub fn flow(&self, g: f64, [from, to]: [usize; 2], pressure: &[f64], share: &[f64]) -> f64 {
         let gravity = match &self.head {
             Some(head) => longer(share[from], share[to]) * (head[from] - head[to]),

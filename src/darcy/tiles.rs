@@ -66,6 +66,7 @@ impl<'a> Tiles<'a> {
     }
 
     /// All that lies in a tile as one layer, given the pressure at its corners.
+    #[inline]
     pub fn layer(self, tile: usize, pressure: [f64; 3]) -> Layer {
         let Share { rigid, bagged, .. } = self.share(tile);
         let Some(laminate) = self.laminate(tile) else { return rigid };

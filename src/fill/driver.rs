@@ -361,7 +361,7 @@ impl Fill {
     /// Makes the end of an implicit step the present state.
     fn accept(&mut self, state: State, mut size: StepSize) -> Result<()> {
         let is_overdrawn = |(now, before): (&f64, &f64)| *now < before.min(0.0);
-        let draining = !state.exceptions.is_empty()
+        let draining = !state.held_phases.is_empty()
             || (state.may_drain() && state.resin.iter().zip(&self.state.resin).any(is_overdrawn));
         debug_assert!(state.time > self.state.time, "a step must move the clock");
         self.state = state;

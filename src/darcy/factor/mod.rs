@@ -10,6 +10,8 @@ mod dissection;
 #[cfg(test)]
 mod tests;
 
+use std::iter::empty;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Network, Singular};
@@ -21,6 +23,9 @@ use dissection::{WORTH_THREADS, split};
 /// How firmly a part that touches nothing held is tied to its present pressure, as a fraction of
 /// one node's conductance. No resin passes that tie, since such a part has no net source.
 const ANCHOR: f64 = 1e-6;
+
+/// A substitution takes a thread for each half of the mesh if both have this many blocks to visit.
+const WORTH_A_THREAD: usize = 200;
 
 /// What is known of a node's pressure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -274,12 +279,38 @@ impl Factor {
 
     /// Turns sources into pressures, by the blocks that are marked on the way `up` and `down`.
     fn solve(&self, values: &mut [f64], up: &[bool], down: &[bool]) {
-        let [up, down] = [up, down].map(|marks| self.marked(marks).chain([&self.top]));
-        block::substitute(up, down.rev(), values);
+        let (half, root) = (self.tree.len() / 2, self.tree.len() - 1);
+        let visits = |first: usize| self.marked(down, first..first + half).count();
+        if visits(0).min(visits(half)) < WORTH_A_THREAD {
+            let [up, down] = [up, down].map(|marks| self.marked(marks, 0..root + 1));
+            return block::substitute(up.chain([&self.top]), down.chain([&self.top]).rev(), values);
+        }
+        // The halves meet only in the rows above both, so the second works on a copy.
+        let [second, above] =
+            [half, root].map(|block| self.matrix.dissection.ranks_in(block).start);
+        let mut copy = vec![0.0; values.len()];
+        copy[second..above].copy_from_slice(&values[second..above]);
+        rayon::join(
+            || block::substitute(self.marked(up, 0..half), empty(), values),
+            || block::substitute(self.marked(up, half..root), empty(), &mut copy),
+        );
+        values[above..].iter_mut().zip(&copy[above..]).for_each(|(sum, part)| *sum += part);
+        let shared = [&self.tree[root].block, &self.top];
+        block::substitute(shared.into_iter(), shared.into_iter().rev(), values);
+        copy[above..].copy_from_slice(&values[above..]);
+        rayon::join(
+            || block::substitute(empty(), self.marked(down, 0..half).rev(), values),
+            || block::substitute(empty(), self.marked(down, half..root).rev(), &mut copy),
+        );
+        values[second..above].copy_from_slice(&copy[second..above]);
     }
 
-    fn marked(&self, marks: &[bool]) -> impl DoubleEndedIterator<Item = &Block> {
-        self.tree.iter().zip(marks).filter(|(_, mark)| **mark).map(|(branch, _)| &branch.block)
+    fn marked(
+        &self,
+        marks: &[bool],
+        among: Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = &Block> {
+        among.filter(|&block| marks[block]).map(|block| &self.tree[block].block)
     }
 }
 

@@ -109,6 +109,20 @@ fn pressures_are_those_of_a_dense_solve() {
 }
 
 #[test]
+fn a_solve_by_halves_balances_every_node_and_every_group() {
+    let network = plate(0.006);
+    let system = System::random(&network, &mut ChaCha8Rng::seed_from_u64(7));
+    let factor = system.factor();
+    assert!(factor.tree.len() / 2 >= super::WORTH_A_THREAD);
+    let (pressure, mut left) = (system.solve(&factor), vec![0.0; GROUPS + system.roles.len()]);
+    for (node, row) in (0..pressure.len()).filter_map(|node| Some((node, system.row(node)?))) {
+        let stored = system.storage[node] * pressure[node];
+        left[row] += factor.inflow(node, &pressure) + system.excess[node] - stored;
+    }
+    assert!(left.iter().all(|flow| flow.abs() < 1e-8));
+}
+
+#[test]
 fn condensing_leaves_the_schur_complement() {
     let network = plate(0.05);
     let mut system = System::random(&network, &mut ChaCha8Rng::seed_from_u64(3));

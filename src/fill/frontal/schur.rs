@@ -20,7 +20,7 @@ const STRIP: usize = 96;
 /// product quicker, and the correction of each column slower.
 const PANEL: [usize; 2] = [24, 64];
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Schur {
     /// The lower triangle, by columns `stride` apart.
     matrix: Vec<f64>,
@@ -29,11 +29,14 @@ pub(super) struct Schur {
     waiting: usize,
     len: usize,
     stride: usize,
+    /// The nodes from this one on have nothing in the matrix, but for the `joins` since the last product.
+    fresh: usize,
+    joins: Vec<[usize; 2]>,
 }
 
 impl Schur {
     pub fn new() -> Self {
-        Self { matrix: Vec::new(), panel: Vec::new(), waiting: 0, len: 0, stride: 0 }
+        Self { fresh: usize::MAX, ..Self::default() }
     }
 
     /// Adds a node that is joined to nothing.
@@ -62,6 +65,9 @@ impl Schur {
 
     pub fn join(&mut self, i: usize, j: usize, conductance: f64) {
         *self.at(i, j) += conductance;
+        if i.max(j) >= self.fresh {
+            self.joins.push([i, j]);
+        }
     }
 
     /// Eliminates node `k`, which is left joined to nothing. `shares` gets the part of k's inflow
@@ -77,6 +83,7 @@ impl Schur {
         let own = &mut self.matrix[k * stride + k..k * stride + len];
         below.copy_from_slice(own);
         own.fill(0.0);
+        self.joins.retain(|ends| !ends.contains(&k));
         self.add_waiting(k, shares);
         shares[k] = 0.0;
 
@@ -113,6 +120,8 @@ impl Schur {
     /// Applies the waiting updates.
     fn flush(&mut self) {
         let (len, stride) = (self.len, self.stride);
+        self.fresh = len;
+        self.joins.clear();
         if self.waiting == 0 {
             return;
         }
@@ -143,11 +152,16 @@ impl Schur {
     pub fn swap_remove(&mut self, vacant: usize) {
         self.len -= 1;
         let last = self.len;
-        for other in 0..=last {
-            let moved = std::mem::take(self.at(last, other));
-            if other != last && other != vacant && vacant != last {
-                *self.at(vacant, other) = moved;
+        // A row is slow to go along, and the last node has usually only just come.
+        if last < self.fresh || self.joins.as_flattened().contains(&last) {
+            for other in 0..=last {
+                let moved = std::mem::take(self.at(last, other));
+                if other != last && other != vacant && vacant != last {
+                    *self.at(vacant, other) = moved;
+                }
             }
+            self.fresh = last;
+            self.joins.clear();
         }
         for column in self.panel.chunks_exact_mut(self.stride).take(self.waiting) {
             column.swap(vacant, last);

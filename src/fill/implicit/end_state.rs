@@ -73,7 +73,7 @@ pub(super) fn conclude(
     let switches = state.switch_times().filter(|&time| time > clock.start);
     changes.extend(switches.chain(targets(balance.start, &state, clock)).map(Change::at));
     let differs = |&(node, phase): &(usize, Phase)| phase != state.phase(node);
-    state.exceptions = balance.phases.iter().copied().enumerate().filter(differs).collect();
+    state.held_phases = balance.phases.iter().copied().enumerate().filter(differs).collect();
     (state, changes)
 }
 

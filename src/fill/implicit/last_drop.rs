@@ -34,7 +34,7 @@ pub(super) fn finish(
         state.resin[node] = state.capacity[node];
         state.mark_full(splitter, node, state.time);
     }
-    state.exceptions.retain(|(node, _)| !nodes.contains(node));
+    state.held_phases.retain(|(node, _)| !nodes.contains(node));
     state.read_sensors();
     state.note_wet_zones();
 }

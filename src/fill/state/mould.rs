@@ -91,7 +91,7 @@ pub(crate) struct State {
     /// `None` in a rigid mould.
     pub bag: Option<UnderBag>,
     /// The nodes that the last step left empty, and the vent nodes that it found drawing in.
-    pub(in crate::fill) exceptions: Vec<(usize, Phase)>,
+    pub(in crate::fill) held_phases: Vec<(usize, Phase)>,
     pub(super) venting: Venting,
     pub(super) zones: Arc<ZoneMap>,
     owners: Arc<[Owner]>,
@@ -129,7 +129,7 @@ impl State {
             bag: (network.is_bagged())
                 .then(|| UnderBag { pore_pressure: pressure.clone(), last_step: None }),
             pressure,
-            exceptions: Vec::new(),
+            held_phases: Vec::new(),
             venting: Venting::Early,
             zones: Arc::new(ZoneMap::new(&network)),
             owners: owners.into(),
@@ -256,7 +256,7 @@ impl State {
         matches!(self.phase(node), Phase::Bleeding(_))
     }
 
-    /// The phase of a control volume or a gate, exceptions aside. A shut gate counts as air.
+    /// The phase of a control volume or a gate, unless it is held in another. A shut gate counts as air.
     #[inline]
     pub(in crate::fill) fn phase(&self, node: usize) -> Phase {
         let tied = |gate: u32| self.gates[gate as usize].tied.then_some(Phase::Tied(gate));

@@ -101,7 +101,7 @@ impl State {
         }
         switched |= self.review_venting();
         if switched {
-            self.exceptions.clear();
+            self.held_phases.clear();
             self.forget_last_step();
         }
         switched

@@ -50,7 +50,7 @@ impl Band {
 impl Balance<'_> {
     /// Whether the band is all that needs solving.
     pub fn is_linear(&self) -> bool {
-        self.is_exact() && self.start.exceptions.is_empty()
+        self.is_exact() && self.start.held_phases.is_empty()
     }
 
     /// The first solve of a balance that [is linear](Self::is_linear).

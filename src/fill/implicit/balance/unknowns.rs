@@ -126,7 +126,7 @@ impl<'a> Balance<'a> {
     ) -> Self {
         let network = &*start.network;
         let mut phases: Vec<Phase> = (0..network.full_size()).map(|n| start.phase(n)).collect();
-        start.exceptions.iter().for_each(|&(node, phase)| phases[node] = phase);
+        start.held_phases.iter().for_each(|&(node, phase)| phases[node] = phase);
         let bag = start.bag.as_ref().map(|bag| {
             let last_step = bag.last_step.filter(|_| times[1] > times[0]);
             Swelling::new(dt, last_step, mobility.viscosity(network, times))
@@ -214,6 +214,7 @@ impl<'a> Balance<'a> {
         self.start.gates.len() + self.air.pockets.len() + self.outlets.unknowns()
     }
 
+    #[inline]
     pub(super) fn role(&self, node: usize) -> Role {
         match self.phases[node] {
             Phase::Full | Phase::Empty => Role::Free,

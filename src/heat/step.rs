@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::column::{Column, Overflow, ROUNDING, Soaked};
+use super::column::soak::{Overflow, Soaked};
+use super::column::{Column, ROUNDING};
 use super::currents::Currents;
 use super::field::{FOR_EVER, Heat, MOST_GROWTH, Peak, THICKEST};
 use crate::age::Mixer;

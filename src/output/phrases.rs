@@ -64,8 +64,8 @@ pub fn spans<const N: usize>(seconds: [f64; N]) -> [String; N] {
 pub fn duration(seconds: f64) -> String {
     match seconds {
         ..120.0 => format!("{} s", figure(seconds)),
-        ..7200.0 => format!("{} s ({:.1} min)", figure(seconds), seconds / 60.0),
-        _ => format!("{} s ({} h)", figure(seconds), figure(seconds / 3600.0)),
+        ..Unit::HOURS_FROM => format!("{} s ({:.1} min)", figure(seconds), seconds / 60.0),
+        _ => format!("{} s ({})", figure(seconds), span(seconds)),
     }
 }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::checks::{Checked, both, place, within};
 use super::part::Part;
 use super::schedules::Schedules;
-use super::supply::{Shop, check_drive};
+use super::supply::{Surroundings, check_drive};
 use crate::InputError;
 use crate::case::file::{
     After, Either, Event, GateEntry, Moment, Place, SensorEntry, VentEntry, When,
@@ -39,7 +39,7 @@ pub(super) fn sensor(entry: &SensorEntry, name: String, part: &Part) -> Checked<
 pub(super) struct Ports<'a> {
     part: &'a Part<'a>,
     sensors: &'a [Sensor],
-    shop: Shop<'a>,
+    surroundings: Surroundings<'a>,
     /// The kind and name of each port so far.
     built: Vec<(&'static str, String)>,
     layering: Option<&'a Layering>,
@@ -56,8 +56,15 @@ impl<'a> Ports<'a> {
         layering: Option<&'a Layering>,
         schedules: Schedules<'a>,
     ) -> Self {
-        let shop = Shop { resin, cavity, scale: part.scale, schedules };
-        Self { part, sensors, shop, layering, built: Vec::new(), owners: FxHashMap::default() }
+        let surroundings = Surroundings { resin, cavity, scale: part.scale, schedules };
+        Self {
+            part,
+            sensors,
+            surroundings,
+            layering,
+            built: Vec::new(),
+            owners: FxHashMap::default(),
+        }
     }
 
     pub fn vent(&mut self, entry: &VentEntry, name: String) -> Checked<Vent> {
@@ -68,11 +75,13 @@ impl<'a> Ports<'a> {
             .map_err(within(place.key()))?;
         let switching = self.switching(&entry.open, &entry.close)?;
         let pressure = match &entry.pressure {
-            Some(given) => self.shop.schedules.of("time", given).map_err(within("pressure"))?,
-            None => Schedule::constant(self.shop.cavity.pressure),
+            Some(given) => {
+                self.surroundings.schedules.of("time", given).map_err(within("pressure"))?
+            }
+            None => Schedule::constant(self.surroundings.cavity.pressure),
         };
         let centre = mean_position(self.part.surface, &nodes);
-        let line = self.shop.line(entry.hose.as_ref(), entry.pot_level, centre)?;
+        let line = self.surroundings.line(entry.hose.as_ref(), entry.pot_level, centre)?;
         // Air follows the resin down a hose that falls, so that cannot draw as a siphon does.
         let line = Line { head: line.head.max(0.0), ..line };
         Ok(Vent {
@@ -100,7 +109,7 @@ impl<'a> Ports<'a> {
             return Err(InputError::new("\"on_resin\" is for vents", fix).at("close"));
         }
         let (drive, mixed_at) =
-            (self.shop.drive(entry)?, self.shop.mixed_at(entry, switching.open)?);
+            (self.surroundings.drive(entry)?, self.surroundings.mixed_at(entry, switching.open)?);
         let mut gate = Gate {
             name,
             nodes,
@@ -111,8 +120,11 @@ impl<'a> Ports<'a> {
             mixed_at,
             switching,
         };
-        gate.line =
-            self.shop.line(entry.hose.as_ref(), entry.pot_level, gate.centre(self.part.surface))?;
+        gate.line = self.surroundings.line(
+            entry.hose.as_ref(),
+            entry.pot_level,
+            gate.centre(self.part.surface),
+        )?;
         check_drive(&gate, air)?;
         Ok(gate)
     }
@@ -261,7 +273,7 @@ impl<'a> Ports<'a> {
             }
             (None, Some(filled), None) => Ok(Milestone::Filled(filled.si)),
             (None, None, Some(volume)) => {
-                let volume = volume.by_volume(self.shop.resin.density);
+                let volume = volume.by_volume(self.surroundings.resin.density);
                 volume.map(Milestone::Injected).map_err(within("volume"))
             }
             (Some(_), Some(_), _) => Err(both("sensor", "filled")),

@@ -17,7 +17,7 @@ use crate::case::words::figure;
 const SAME_PRESSURE: f64 = 1e-12;
 
 /// What the supplies of all the ports depend on.
-pub(super) struct Shop<'a> {
+pub(super) struct Surroundings<'a> {
     pub resin: &'a Resin,
     pub cavity: &'a Cavity,
     /// The mesh's unit, in metres.
@@ -25,7 +25,7 @@ pub(super) struct Shop<'a> {
     pub schedules: Schedules<'a>,
 }
 
-impl Shop<'_> {
+impl Surroundings<'_> {
     pub fn drive(&self, entry: &GateEntry) -> Checked<Drive> {
         let max_pressure = entry.max_pressure.map(|pressure| pressure.si);
         match (&entry.pressure, &entry.flow_rate) {

@@ -21,6 +21,9 @@ impl Unit {
     pub const BAR: Self = Self::new("bar", 1e5);
     pub const FLOW: Self = Self::new("mL/min", 1e-6 / 60.0);
 
+    /// Times from this many seconds on are given in hours. Pot lives are quoted in minutes up to it.
+    pub const HOURS_FROM: f64 = 18_000.0;
+
     pub const fn new(symbol: &'static str, size: f64) -> Self {
         Self { symbol, size }
     }
@@ -34,7 +37,7 @@ impl Unit {
     pub fn of_time(seconds: f64) -> Self {
         match seconds {
             ..600.0 => Self::new("s", 1.0),
-            ..18_000.0 => Self::new("min", 60.0),
+            ..Self::HOURS_FROM => Self::new("min", 60.0),
             _ => Self::new("h", 3600.0),
         }
     }
@@ -50,7 +53,7 @@ pub(crate) struct Axis {
     /// A value beyond which it need not go.
     pub ceiling: Option<f64>,
     /// Whether it shows the viewer's time.
-    pub is_clock: bool,
+    is_clock: bool,
 }
 
 impl Axis {
@@ -63,6 +66,11 @@ impl Axis {
             ceiling: None,
             is_clock: false,
         }
+    }
+
+    /// The time of a run that lasts until `end`, on which the viewer's time is marked.
+    pub fn clock(end: f64) -> Self {
+        Self { is_clock: true, ..Self::new("Time", Unit::of_time(end)) }
     }
 
     pub fn logarithmic(self) -> Self {

@@ -44,8 +44,7 @@ pub(super) fn write(page: &mut Page, model: &Model, summary: &Summary, history: 
 }
 
 fn plots(model: &Model, end: f64, history: &[Readings]) -> Vec<Plot> {
-    let mut clock = Axis::new("Time", Unit::of_time(end)).with_zero();
-    clock.is_clock = true;
+    let clock = Axis::clock(end).with_zero();
     let over_time = |read: &dyn Fn(&Readings) -> f64| -> Vec<[f64; 2]> {
         history.iter().map(|readings| [readings.time, read(readings)]).collect()
     };
@@ -87,8 +86,7 @@ fn plots(model: &Model, end: f64, history: &[Readings]) -> Vec<Plot> {
 /// The temperatures and the cure, if the run has heat transfer.
 fn heat_plots(model: &Model, end: f64, history: &[Readings]) -> Vec<Plot> {
     let Some(heating) = &model.heating else { return Vec::new() };
-    let mut clock = Axis::new("Time", Unit::of_time(end)).with_zero();
-    clock.is_clock = true;
+    let clock = Axis::clock(end).with_zero();
     let over_time = |read: &dyn Fn(&Readings) -> Option<f64>| -> Vec<[f64; 2]> {
         history.iter().filter_map(|readings| Some([readings.time, read(readings)?])).collect()
     };

@@ -12,8 +12,6 @@ use crate::output::phrases::{self, area, bar, count, figure, percent, point, spa
 use crate::summary::Range;
 use crate::{Frame, Model, Readings, Result, Side, Status, Summary};
 
-const PRESSURE: &str = "Pressure";
-const AGE: &str = "Resin age";
 const CURE: &str = "Cure";
 const TEMPERATURE: &str = "Temperature";
 const PEAK: &str = "Peak temperature";
@@ -58,8 +56,8 @@ impl<'a> Report<'a> {
     pub fn add(&mut self, frame: &Frame) {
         let (viewer, nodes) = (&mut self.viewer, &self.model.mesh.surface.nodes);
         viewer.on_nodes(Viewer::FILL, &frame.fill_fraction);
-        viewer.on_nodes(PRESSURE, &frame.pressure);
-        viewer.on_nodes(AGE, &frame.age);
+        viewer.on_nodes(Field::PRESSURE, &frame.pressure);
+        viewer.on_nodes(Field::AGE, &frame.age);
         if let Some(cure) = &frame.cure {
             viewer.on_nodes(CURE, cure);
         }
@@ -144,16 +142,14 @@ impl<'a> Report<'a> {
             viewer.on_triangles(THICKNESS, &thickness);
         }
         let time = Unit::of_time(summary.end_time);
-        viewer.fields = vec![
-            Field::of_resin(Viewer::ARRIVAL, time, Colours::Viridis),
-            Field::of_resin(PRESSURE, Unit::new("bar, absolute", Unit::BAR.size), Colours::Plasma),
-            Field::of_resin(AGE, time, Colours::Embers),
+        viewer.fields = Field::of_run(time);
+        viewer.fields.extend([
             Field::of_resin(CURE, Unit::PERCENT, Colours::Embers),
             Field::of_part(TEMPERATURE, Unit::CELSIUS, Colours::Plasma),
             Field::of_part(PEAK, Unit::CELSIUS, Colours::Plasma),
             Field::of_part(THICKNESS, Unit::MILLIMETRE, Colours::Cividis),
             Field::of_part(FIBRE, Unit::PERCENT, Colours::Cividis),
-        ];
+        ]);
         if let Some([top, bottom]) = &faces {
             viewer.on_nodes(ON_TOP[0], top);
             viewer.on_nodes(AT_BOTTOM[0], bottom);

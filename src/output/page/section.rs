@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Colours, Field, Page, Unit, Viewer};
+use super::{Field, Page, Unit, Viewer};
 use crate::darcy::Solid;
 use crate::mesh::{Locator, Spot, Surface};
 use crate::output::phrases::{figure, point};
@@ -16,9 +16,6 @@ const POINTS: usize = 300;
 
 /// The section is drawn this many times as long as it is high.
 const ASPECT: f64 = 6.0;
-
-const PRESSURE: &str = "Pressure";
-const AGE: &str = "Resin age";
 
 pub(super) struct Section {
     ends: [DVec3; 2],
@@ -75,8 +72,8 @@ impl Section {
     pub fn add(&mut self, fields: &SolidFields, time: f64, remark: String) {
         for (key, values) in [
             (Viewer::FILL, &fields.fill_fraction),
-            (PRESSURE, &fields.pressure),
-            (AGE, &fields.age),
+            (Field::PRESSURE, &fields.pressure),
+            (Field::AGE, &fields.age),
         ] {
             self.viewer.on_nodes(key, &self.sample(values));
         }
@@ -86,13 +83,8 @@ impl Section {
 
     pub fn write(self, page: &mut Page, model: &Model, summary: &Summary) {
         let Self { ends: [from, to], stretch, mut viewer, arrival, .. } = self;
-        let time = Unit::of_time(summary.end_time);
         viewer.on_nodes(Viewer::ARRIVAL, &arrival);
-        viewer.fields = vec![
-            Field::of_resin(Viewer::ARRIVAL, time, Colours::Viridis),
-            Field::of_resin(PRESSURE, Unit::new("bar, absolute", Unit::BAR.size), Colours::Plasma),
-            Field::of_resin(AGE, time, Colours::Embers),
-        ];
+        viewer.fields = Field::of_run(Unit::of_time(summary.end_time));
         viewer.start = 0.5;
         page.heading("Through the thickness");
         page.paragraph(&format!(

@@ -63,6 +63,9 @@ pub(crate) struct Field {
 }
 
 impl Field {
+    pub const PRESSURE: &str = "Pressure";
+    pub const AGE: &str = "Resin age";
+
     /// A field that shows only where there is resin.
     pub fn of_resin(name: &'static str, unit: Unit, colours: Colours) -> Self {
         Self { name, unit, colours, is_of_resin: true, wet_by: [Viewer::ARRIVAL, Viewer::FILL] }
@@ -71,6 +74,16 @@ impl Field {
     /// A field that shows everywhere.
     pub fn of_part(name: &'static str, unit: Unit, colours: Colours) -> Self {
         Self { is_of_resin: false, ..Self::of_resin(name, unit, colours) }
+    }
+
+    /// The arrival time, the pressure and the age, which every picture of a run has.
+    pub fn of_run(time: Unit) -> Vec<Self> {
+        let absolute = Unit::new("bar, absolute", Unit::BAR.size);
+        vec![
+            Self::of_resin(Viewer::ARRIVAL, time, Colours::Viridis),
+            Self::of_resin(Self::PRESSURE, absolute, Colours::Plasma),
+            Self::of_resin(Self::AGE, time, Colours::Embers),
+        ]
     }
 }
 

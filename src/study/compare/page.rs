@@ -64,8 +64,7 @@ fn against_size(medians: &[Score], title: &str, unit: Unit, value: fn(&Score) ->
 
 fn against_time(comparison: &Comparison, title: &str, value: fn(&Score) -> f64) -> Plot {
     let end = comparison.frames.last().map_or(0.0, |frame| frame.0);
-    let mut x = Axis::new("Time", Unit::of_time(end));
-    x.is_clock = true;
+    let x = Axis::clock(end);
     let points = comparison.frames.iter().flat_map(|(time, scores)| {
         let own = scores.iter().filter(|score| score.refinement == 0 && value(score) > 0.0);
         own.map(|score| (score.method, [*time, value(score)]))

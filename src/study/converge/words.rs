@@ -5,6 +5,7 @@ use std::fmt;
 use super::error::Series;
 use super::figures::{Convergence, Headline, Rerun};
 use crate::case::model::Drive;
+use crate::output::page::Unit;
 use crate::output::phrases::{area, celsius, figure, span, table, volume};
 use crate::{Model, Summary};
 
@@ -41,8 +42,13 @@ impl Headline {
         }
     }
 
-    fn say_error(self, error: f64) -> String {
+    fn say_error(self, series: &Series) -> String {
+        let error = rough(series.error());
         match self {
+            Self::GelMargin | Self::DemouldTime => {
+                let unit = Unit::of_time(series.written.abs());
+                unit.say(unit.size * rough(series.error() / unit.size))
+            }
             Self::PeakTemperature => format!("{} K", figure(error)),
             _ => self.say(error),
         }
@@ -161,8 +167,8 @@ impl fmt::Display for Convergence {
             };
             if self.runs.iter().filter_map(value).any(is_telling) {
                 let cell = |run: &Rerun| value(run).map_or("-".into(), |value| headline.say(value));
-                let error = Series::new(&self.runs, headline).map(|series| series.error());
-                let error = error.map(|error| format!("± {}", headline.say_error(rough(error))));
+                let error = Series::new(&self.runs, headline);
+                let error = error.map(|series| format!("± {}", headline.say_error(&series)));
                 rows.push(row(headline.label(), &cell, error.unwrap_or("not known".into())));
             }
         }

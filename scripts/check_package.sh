@@ -16,7 +16,7 @@ version=$(cargo pkgid | sed 's/.*[#@]//')
 tar --extract --touch --strip-components 1 --directory "$scratch/source" \
     --file "$target/package/wetout-$version.crate"
 cargo install --quiet --locked --debug --path "$scratch/source" --root "$scratch" \
-    --target-dir "$target" --features _python --config profile.dev.opt-level=0
+    --target-dir "$target" --features _python --config profile.dev.package.wetout.opt-level=0
 rm -r "$scratch/source"
 
 cd "$scratch/desk"

@@ -15,7 +15,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 # None of these does any of a run's work.
-for crate in pyo3{,-ffi,-macros,-macros-backend,-build-config} target-lexicon wetout-python; do
+for crate in pyo3 pyo3-ffi wetout-python; do
     echo "profile.dev.package.$crate.opt-level = 0"
 done >"$scratch/quick.toml"
 options=(--profile dev --config "$scratch/quick.toml")

@@ -2,12 +2,13 @@
 //!
 //! `cargo bench --bench fit`, on an idle machine.
 
+#[path = "support/command.rs"]
+mod command;
 #[path = "../tests/suite/made_up.rs"]
 mod made_up;
-mod support;
 
+use command::measure;
 use made_up::{PERMEABILITY, RADIAL, RADIAL_UNKNOWNS, run_log};
-use support::measure;
 
 fn main() {
     let scratch = tempfile::tempdir().unwrap();

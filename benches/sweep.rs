@@ -4,13 +4,14 @@
 
 #[path = "../tests/suite/channel.rs"]
 mod channel;
+#[path = "support/command.rs"]
+mod command;
 #[path = "../tests/suite/plate.rs"]
 mod plate;
-mod support;
 
 use channel::CHANNEL_CASE;
+use command::measure;
 use plate::Plate;
-use support::measure;
 
 fn main() {
     sweeps();

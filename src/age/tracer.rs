@@ -60,8 +60,7 @@ impl Tracer {
     /// The resin that joins runners and feed lines, with the times that the last step foretells.
     pub fn confluences(&self, flow: &Flow) -> Confluences {
         Confluences::new(flow, |node, seconds| {
-            let earliest = self.leading[node].min(self.times[node]);
-            (self.times[node] + self.renewal[node] * seconds).max(earliest)
+            (self.times[node] + self.renewal[node] * seconds).max(self.earliest_at(node))
         })
     }
 
@@ -84,9 +83,7 @@ impl Tracer {
                 // Ahead of the front, `continued` is earlier than any resin.
                 let around =
                     place.weights(flow.network).map(|(other, _)| other).into_iter().chain([node]);
-                let least = around
-                    .map(|n| self.leading[n].min(self.times[n]))
-                    .fold(f64::INFINITY, f64::min);
+                let least = around.map(|n| self.earliest_at(n)).fold(f64::INFINITY, f64::min);
                 earlier.at(place).max(least)
             }
             Some(Fate::Left(node)) => self.times[node],
@@ -132,6 +129,12 @@ impl Tracer {
         (sum / count - self.leading[node]).max(0.0) * (fill - 0.5) / (fill + 0.5)
     }
 
+    /// The earliest time that any resin at a node can have.
+    #[inline]
+    fn earliest_at(&self, node: usize) -> f64 {
+        self.leading[node].min(self.times[node])
+    }
+
     /// The earliest time of any resin in the mould, if there is any. `since` is the start of the
     /// last step.
     ///
@@ -142,7 +145,7 @@ impl Tracer {
         let birth = |node: usize| {
             let is_on_front = !state.air.is_full(node) || state.full_at[node] > since;
             let is_leading = is_on_front || !has_bled;
-            if is_leading { self.leading[node].min(self.times[node]) } else { self.times[node] }
+            if is_leading { self.earliest_at(node) } else { self.times[node] }
         };
         (0..self.times.len()).filter(|&node| state.resin[node] > 0.0).map(birth).reduce(f64::min)
     }
